@@ -1,0 +1,53 @@
+"""See the structure of a large, many-column table as nested bodies in 3D.
+
+The names in ``__all__`` are the public interface. Everything else is private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from volviz.api import read_table, render, view
+    from volviz.base.errors import VolvizError
+    from volviz.fields.density import DensityField
+    from volviz.methods.entropy import entropy_matrix
+    from volviz.methods.hierarchy import ClusterHierarchy
+    from volviz.methods.jitter import smart_jitter
+    from volviz.methods.som import SelfOrganizingMap
+
+# Each name is imported on first use: Numba, scikit-learn and VTK take up to a second each.
+_HOMES = {
+    "ClusterHierarchy": "methods.hierarchy",
+    "DensityField": "fields.density",
+    "SelfOrganizingMap": "methods.som",
+    "VolvizError": "base.errors",
+    "entropy_matrix": "methods.entropy",
+    "read_table": "api",
+    "render": "api",
+    "smart_jitter": "methods.jitter",
+    "view": "api",
+}
+
+__all__ = [
+    "ClusterHierarchy",
+    "DensityField",
+    "SelfOrganizingMap",
+    "VolvizError",
+    "entropy_matrix",
+    "read_table",
+    "render",
+    "smart_jitter",
+    "view",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'volviz' has no attribute {name!r}")
+    return getattr(import_module(f"volviz.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,20 @@
+"""The one error that users see, and the wording that helps them fix it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class VolvizError(ValueError):
+    """A problem that the user can fix. Its message says what was wrong and what to do."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """Return `` Did you mean "x"?`` for the known word nearest to `word`, or an empty string."""
+    spellings = {candidate.casefold(): candidate for candidate in known}
+    nearest = get_close_matches(word.strip().casefold(), spellings, n=1)
+    return f' Did you mean "{spellings[nearest[0]]}"?' if nearest else ""
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 row" or "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

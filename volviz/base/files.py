@@ -1,0 +1,38 @@
+"""Writing files so that a failure never leaves half of one."""
+
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from volviz.base.errors import VolvizError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft path with the same suffix, and move it onto `path` if the block succeeds."""
+    check_destination(path)
+    target = path.resolve()
+    draft = target.with_name(f".volviz-{secrets.token_hex(4)}{path.suffix}")
+    try:
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise VolvizError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def check_destination(path: Path, *inputs: Path | None) -> None:
+    """Refuse a place that cannot take a file, or that is one of `inputs`, before work starts."""
+    if not path.parent.is_dir():
+        raise VolvizError(f"Cannot write {path}: there is no folder {path.parent}.")
+    if not path.exists():
+        return
+    if not path.is_file():
+        raise VolvizError(f"Cannot write {path}: it is not an ordinary file.")
+    if any(source and source.exists() and path.samefile(source) for source in inputs):
+        raise VolvizError(f"{path} is the input, which volviz never overwrites. Choose another name.")

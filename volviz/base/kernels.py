@@ -1,0 +1,65 @@
+"""Compiled kernels, and the threads that run them.
+
+Kernels are serial and release the GIL. `in_chunks` spreads them over threads in pieces whose size
+never depends on the thread count, so neither does a result. Numba's own ``parallel=True`` would
+compile slower, and its fallback scheduler aborts when two Python threads enter it at once.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from volviz.base.progress import report
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
+
+COMPILING = "Compiling (first run only)"
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, and keep the machine code on disk.
+
+    Numba keeps it beside the source or, for a read-only install, in the user's cache folder.
+    Sums may be reordered so that they vectorize; NaN and infinity keep their meaning.
+    """
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder at all is writable.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def in_chunks(work: Callable[[int, int], Result], count: int, size: int) -> list[Result]:
+    """Return ``work(start, stop)`` for each piece of ``range(count)``, in order.
+
+    ``NUMBA_NUM_THREADS`` sets the number of threads. `work` must not call `in_chunks` itself.
+    """
+    spans = [(start, min(start + size, count)) for start in range(0, count, size)]
+    # The first piece runs here, so that compiling is reported to this thread's listener.
+    results = [work(*span) for span in spans[:1]]
+    if len(spans) <= 2:
+        return results + [work(*span) for span in spans[1:]]
+    return results + list(_threads(os.getpid()).map(lambda span: work(*span), spans[1:]))
+
+
+@cache
+def _threads(process_id: int) -> ThreadPoolExecutor:
+    """Return the pool of one process: threads do not survive a fork."""
+    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="kernel")
+
+
+class _CompileNotice(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        report(COMPILING)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: clustering, maps, jitter, entropy and projections."""
