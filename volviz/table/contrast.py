@@ -1,0 +1,102 @@
+"""What sets some rows apart from others."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.table.model import Column
+
+_SAMPLE_ROWS = 5_000
+_LARGEST_EFFECT = 100.0
+
+
+@dataclass(frozen=True)
+class Difference:
+    """How one column differs between two sets of rows.
+
+    For a category, the means are the shares of its most telling level.
+    """
+
+    name: str
+    effect: float
+    """The difference of the means, over the root mean square of the two standard deviations."""
+    mean: float
+    other_mean: float
+    phrase: str
+
+
+def contrast(
+    columns: Iterable[Column], rows: NDArray[np.intp], other_rows: NDArray[np.intp]
+) -> list[Difference]:
+    """Return the columns in which `rows` differ from `other_rows`, strongest first.
+
+    Each side is judged by a fixed random sample of at most 5,000 rows. Free text is skipped.
+    """
+    rows, other_rows = _sample(rows), _sample(other_rows)
+    differences = []
+    for column in columns:
+        if column.kind == "text":
+            continue
+        inside, outside = _present(column, rows), _present(column, other_rows)
+        if len(inside) and len(outside):
+            compare = _compare_levels if column.kind == "category" else _compare_means
+            differences.append(compare(column, inside, outside))
+    return sorted((d for d in differences if d.effect), key=lambda d: -abs(d.effect))
+
+
+def category_mix(column: Column, rows: NDArray[np.intp]) -> list[tuple[str, int]]:
+    """Return the levels found in `rows` with their exact counts, commonest first."""
+    codes = column.values[rows]
+    counts = np.bincount(codes[~np.isnan(codes)].astype(np.intp))
+    order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    return [(column.levels[code], int(counts[code])) for code in order]
+
+
+def _sample(rows: NDArray[np.intp]) -> NDArray[np.intp]:
+    if len(rows) <= _SAMPLE_ROWS:
+        return rows
+    return rows[np.sort(np.random.default_rng(0).choice(len(rows), _SAMPLE_ROWS, replace=False))]
+
+
+def _present(column: Column, rows: NDArray[np.intp]) -> NDArray[np.float64]:
+    if column.kind == "category":
+        values = column.values[rows]
+    else:  # `values` would keep a float64 copy of the whole column.
+        values = Column(column.series.gather(rows), column.kind).numbers()
+    return values[~np.isnan(values)]
+
+
+def _effect(inside: NDArray[np.float64], outside: NDArray[np.float64]) -> float:
+    low, high = min(inside.min(), outside.min()), max(inside.max(), outside.max())
+    if low == high:
+        return 0.0
+    inside, outside = (inside - low) / (high - low), (outside - low) / (high - low)
+    gap = inside.mean() - outside.mean()
+    spread = np.sqrt((inside.var() + outside.var()) / 2)
+    return float(gap / max(spread, abs(gap) / _LARGEST_EFFECT))
+
+
+def _compare_means(
+    column: Column, inside: NDArray[np.float64], outside: NDArray[np.float64]
+) -> Difference:
+    mean, other_mean = float(inside.mean()), float(outside.mean())
+    lower, higher = ("early", "late") if column.kind == "date" else ("low", "high")
+    figures = f"{column.format(mean)} against {column.format(other_mean)}"
+    phrase = f"{higher if mean > other_mean else lower} {column.name} ({figures})"
+    return Difference(column.name, _effect(inside, outside), mean, other_mean, phrase)
+
+
+def _compare_levels(
+    column: Column, inside: NDArray[np.float64], outside: NDArray[np.float64]
+) -> Difference:
+    shares, other_shares = (
+        np.bincount(codes.astype(np.intp), minlength=len(column.levels)) / len(codes)
+        for codes in (inside, outside)
+    )
+    code = int(np.argmax(shares - other_shares))
+    share, other_share = float(shares[code]), float(other_shares[code])
+    effect = _effect((inside == code).astype(float), (outside == code).astype(float))
+    phrase = f"{column.name} {column.levels[code]} ({share:.0%} against {other_share:.0%})"
+    return Difference(column.name, effect, share, other_share, phrase)
