@@ -1,0 +1,99 @@
+"""The nearest centre of every row."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.base.errors import VolvizError
+from volviz.base.kernels import in_chunks, kernel
+from volviz.base.progress import report
+
+Result = TypeVar("Result")
+
+_TILE = 128
+_CHUNK_WORK = 2**24  # Multiplications in a chunk: a few milliseconds.
+_CHUNK_VALUES = 2**18  # A chunk's float64 copy stays in the cache.
+_CHUNKS_PER_REPORT = 33  # `in_chunks` runs the first alone, and shares the other 32.
+
+
+def nearest(X: NDArray, centers: NDArray) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+    """Return the index of each row's nearest centre, and the Euclidean distance to it.
+
+    Differences are taken in float64, so a large offset costs no accuracy. Ties go to the first
+    centre. A row that is not finite gets centre 0 and an infinite distance.
+
+    Parameters
+    ----------
+    X : (n, d) array, which is never copied whole
+    centers : (k, d) array
+    """
+    if X.ndim != 2 or centers.ndim != 2 or X.shape[1] != centers.shape[1] or not len(centers):
+        raise VolvizError(f"Rows of shape {X.shape} do not fit centres of shape {centers.shape}.")
+    # The kernel takes centres in pairs and columns in fours.
+    padded = np.pad(centers.astype(np.float64), ((0, len(centers) % 2), (0, 0)), mode="edge")
+    padded = np.ascontiguousarray(np.pad(padded, ((0, 0), (0, -X.shape[1] % 4))))
+    labels = np.zeros(len(X), np.int32)
+    distances = np.empty(len(X))
+
+    def search(rows: NDArray[np.float64], span: slice) -> None:
+        _search(rows, padded, labels[span], distances[span])
+
+    for _ in scan(search, X, padded.size, "Assigning rows"):
+        pass
+    return labels, distances
+
+
+def scan(
+    work: Callable[[NDArray[np.float64], slice], Result], X: NDArray, cost: int, activity: str
+) -> Iterator[Result]:
+    """Yield ``work(rows, span)`` for each chunk of `X`, in order, computed on several threads.
+
+    `rows` is ``X[span]`` in the one layout that the kernels are compiled for. `cost` is the number
+    of multiplications per row. A scan that takes long reports its progress.
+    """
+    size = max(_TILE, min(_CHUNK_WORK // max(cost, 1), _CHUNK_VALUES // max(X.shape[1], 1)))
+    stride = size * _CHUNKS_PER_REPORT
+    for first in range(0, len(X), stride):
+        if len(X) > stride:
+            report(activity, first / len(X))
+
+        def run(start: int, stop: int, first: int = first) -> Result:
+            span = slice(first + start, first + stop)
+            return work(np.require(X[span], np.float64, "CAWE"), span)
+
+        yield from in_chunks(run, min(stride, len(X) - first), size)
+
+
+@kernel
+def _search(rows: NDArray, centers: NDArray, labels: NDArray, distances: NDArray) -> None:
+    # A tile holds its rows column by column, so that the inner loops vectorize for any width.
+    tile = np.zeros((centers.shape[1], _TILE))
+    even, odd, best = np.zeros(_TILE), np.zeros(_TILE), np.zeros(_TILE)
+    winner = np.zeros(_TILE)
+    for start in range(0, len(rows), _TILE):
+        count = min(_TILE, len(rows) - start)
+        for i in range(count):
+            best[i], winner[i] = np.inf, 0
+            for j in range(rows.shape[1]):
+                tile[j, i] = rows[start + i, j]
+        for c in range(0, len(centers), 2):
+            for j in range(0, len(tile), 4):
+                p0, p1 = centers[c, j], centers[c, j + 1]
+                p2, p3 = centers[c, j + 2], centers[c, j + 3]
+                q0, q1 = centers[c + 1, j], centers[c + 1, j + 1]
+                q2, q3 = centers[c + 1, j + 2], centers[c + 1, j + 3]
+                for i in range(count):
+                    x0, x1, x2, x3 = tile[j, i], tile[j + 1, i], tile[j + 2, i], tile[j + 3, i]
+                    even[i] += (x0 - p0) ** 2 + (x1 - p1) ** 2 + (x2 - p2) ** 2 + (x3 - p3) ** 2
+                    odd[i] += (x0 - q0) ** 2 + (x1 - q1) ** 2 + (x2 - q2) ** 2 + (x3 - q3) ** 2
+            for i in range(count):
+                square, index = best[i], winner[i]
+                if even[i] < square:
+                    square, index = even[i], c
+                if odd[i] < square:
+                    square, index = odd[i], c + 1
+                best[i], winner[i], even[i], odd[i] = square, index, 0.0, 0.0
+        for i in range(count):
+            labels[start + i], distances[start + i] = winner[i], np.sqrt(best[i])

@@ -1,0 +1,57 @@
+"""The rows on which a large table's hierarchy is grown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+_STRAY_QUANTILE = 0.99
+_STRAY_FACTOR = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Some rows of a table, each with the weight of all the rows that it stands for."""
+
+    index: NDArray[np.intp]
+    weights: NDArray[np.float64]
+    complete: bool
+    """Whether every row that has any weight is here."""
+
+
+def draw(count: int, weights: NDArray | None, size: int, random: np.random.Generator) -> Sample:
+    """Return at most `size` of `count` rows. Heavy rows are likelier, and weightless ones absent."""
+    if weights is None:
+        if count <= size:
+            return Sample(np.arange(count), np.ones(count), complete=True)
+        index = np.sort(random.choice(count, size, replace=False, shuffle=False))
+        return Sample(index, np.full(size, count / size), complete=False)
+    if np.count_nonzero(weights) <= size:
+        index = np.flatnonzero(weights)
+        return Sample(index, weights[index], complete=True)
+    index, hits = np.unique(
+        random.choice(count, size, p=weights / weights.sum()), return_counts=True
+    )
+    return Sample(index, hits * (weights.sum() / size), complete=False)
+
+
+def with_strays(
+    sample: Sample, distances: NDArray, weights: NDArray | None, random: np.random.Generator
+) -> Sample | None:
+    """Return `sample` with the rows that its clusters fit badly, or None if it has them all.
+
+    A rare group may have no row in a uniform sample. Its rows then lie far from every centre, so
+    they are sampled again, apart from the others and much more densely.
+    """
+    is_stray = distances > _STRAY_FACTOR * np.quantile(distances[sample.index], _STRAY_QUANTILE)
+    strays = np.flatnonzero(is_stray if weights is None else is_stray & (weights > 0))
+    kept = ~is_stray[sample.index]
+    if len(strays) <= np.count_nonzero(~kept):
+        return None
+    size = max(1, len(sample.index) // 4)
+    extra = draw(len(strays), None if weights is None else weights[strays], size, random)
+    return Sample(
+        np.concatenate([sample.index[kept], strays[extra.index]]),
+        np.concatenate([sample.weights[kept], extra.weights]),
+        complete=False,
+    )

@@ -1,0 +1,101 @@
+"""Growing leaves top-down, by splitting the one with the largest error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.base.progress import report
+from volviz.methods.partition import Partition, Reassign
+
+PASSES_PER_SPLIT = 2
+_PASSES_PER_BISECTION = 20
+_EXACT_COLUMNS = 48
+_POWER_STEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """The rows of `leaf` that were nearer to the second of two `sites` went to the leaf `new`."""
+
+    leaf: int
+    new: int
+    sites: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Splitter:
+    """One way to split leaves. The options are those of `grow_hierarchy`."""
+
+    reassign: Reassign = "local"
+    refine: bool = True
+    pca_threshold: int | None = None
+
+    def grow(self, partition: Partition, count: int, max_error: float = 0.0) -> list[Split]:
+        """Split until there are `count` leaves, or the error is at most `max_error`."""
+        splits = []
+        # Reassigning can empty a leaf, but it never goes on undoing splits for long.
+        for _ in range(4 * count):
+            if len(partition) >= count or partition.errors.sum() <= max_error:
+                break
+            report("Splitting clusters", len(partition) / count)
+            splits.append(self._split(partition, int(partition.errors.argmax())))
+        return splits
+
+    def _split(self, partition: Partition, leaf: int) -> Split:
+        members = partition.members(leaf)
+        rows, weights = partition.rows[members], partition.weights[members]
+        center = partition.centers[leaf]
+        by_column = self.pca_threshold is not None and weights.sum() > self.pca_threshold
+        offsets = rows - center
+        axis = (widest_column if by_column else principal_axis)(offsets, weights)
+        along = offsets @ axis
+        step = axis * np.sqrt(weights @ along**2 / weights.sum())
+        sites = np.array([center - step, center + step])
+        among = partition.neighborhood(leaf, self.reassign)
+        if self.refine and self.reassign != "partition":
+            new = partition.divide(leaf, members[best_cut(along, weights)])
+            partition.relax(PASSES_PER_SPLIT, [leaf, new], np.append(among, new))
+            return Split(leaf, new, sites)
+        if self.refine:
+            sites = _two_means(rows, weights, best_cut(along, weights))
+        return Split(leaf, partition.split(leaf, sites, among), sites)
+
+
+def principal_axis(offsets: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray:
+    """Return the unit direction in which (m, d) `offsets` from a centre vary most."""
+    scaled = offsets * np.sqrt(weights)[:, None]
+    scaled /= np.abs(scaled).max()
+    if offsets.shape[1] <= _EXACT_COLUMNS:
+        axis = np.linalg.eigh(scaled.T @ scaled)[1][:, -1]
+    else:
+        axis = offsets[np.einsum("ij,ij->i", offsets, offsets).argmax()]
+        for _ in range(_POWER_STEPS):
+            axis = (scaled @ axis) @ scaled
+            axis /= np.linalg.norm(axis)
+    return axis * np.sign(axis[np.abs(axis).argmax()])
+
+
+def widest_column(offsets: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray:
+    """Return the unit vector of the column in which (m, d) `offsets` from a centre vary most."""
+    return np.eye(1, offsets.shape[1], int((weights @ offsets**2).argmax()))[0]
+
+
+def best_cut(along: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Return the values above the threshold that leaves the least scatter on its two sides.
+
+    `along` has a weighted mean of zero. Unlike a cut at the mean, this spares a large group that
+    has a small one beside it.
+    """
+    order = np.argsort(along)
+    ordered = weights[order]
+    below, above = np.cumsum(ordered)[:-1], np.cumsum(ordered[::-1])[-2::-1]
+    sums = np.cumsum(ordered * along[order])[:-1]
+    return order[int((sums / below * (sums / above)).argmax()) + 1 :]
+
+
+def _two_means(rows: NDArray, weights: NDArray, leaving: NDArray[np.intp]) -> NDArray[np.float64]:
+    halves = Partition(rows, weights, room=2)
+    halves.divide(0, leaving)
+    halves.relax(_PASSES_PER_BISECTION)
+    return halves.centers
