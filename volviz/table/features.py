@@ -10,7 +10,7 @@ from volviz.table.measurements import choose_columns
 from volviz.table.model import Column, Note, Table
 from volviz.table.options import Features
 from volviz.table.scaling import NumberScale, OneHot, Scaler, count_gaps, fit_number, fit_one_hot
-from volviz.table.wording import listed
+from volviz.table.wording import Remarks, listed
 
 _MAX_NAMED_LEVELS = 500
 _AFFORDABLE_LOSS = 0.1
@@ -59,14 +59,14 @@ def build_features(
         columns, np.arange(len(table)) if rows is None else rows, features
     )
     notes += gap_notes
+    remarks = Remarks()
     scales: list[NumberScale | OneHot] = []
     for column in columns:
         if column.kind in ("number", "date"):
-            scale, scale_notes = fit_number(column, rows, features.scaling)
-            scales.append(scale)
-            notes += scale_notes
+            scales.append(fit_number(column, rows, features.scaling, remarks))
         else:
             scales.append(fit_one_hot(column, rows, features.scaling))
+    notes += remarks.notes()
     if constant := [scale.name for scale in scales if scale.factor == 0]:
         notes.append(Note(f"Constant, so without effect on the clusters: {listed(constant)}."))
 

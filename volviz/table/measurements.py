@@ -1,6 +1,5 @@
 """Which columns are worth clustering when the user names none."""
 
-import re
 from collections import defaultdict
 
 import numpy as np
@@ -8,20 +7,19 @@ from numpy.typing import NDArray
 
 from volviz.base.errors import VolvizError
 from volviz.table.model import Column, Note, Table
+from volviz.table.names import (
+    names_calendar_part,
+    names_identifier,
+    names_label,
+    names_serial,
+    names_year,
+)
 from volviz.table.wording import listed
 
 MAX_LEVELS = 50
 """A column with more levels than this is not one-hot encoded unless it is named."""
 
 _SPARSE_SHARE = 0.7
-_IDENTIFIER_WORDS = {
-    *("id", "uid", "uuid", "key", "code", "fips", "geoid", "zip", "zipcode", "postcode", "isbn"),
-    *("serial", "phone", "flight", "rowid", "objectid", "rownames", "idx", "ticket"),
-}
-_SERIAL_WORDS = {"no", "nr", "num", "number", "index", "row", "unnamed", "record", "case"}
-_LABEL_NAMES = {"cluster", "class", "label", "target", "group", "category", "type"}
-_CALENDAR_WORDS = {"year", "yr", "month", "day", "weekday", "week", "quarter", "hour", "minute"}
-_CALENDAR_NAMES = _CALENDAR_WORDS | {"second", "date", "timestamp", "jahr", "año", "année"}
 
 
 def choose_columns(
@@ -84,17 +82,15 @@ def _why_not_measured(column: Column, rows: NDArray[np.intp] | None) -> str | No
     if (head != np.round(head)).any():
         return None
 
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name).lower()
-    words = re.findall(r"[^\W\d_]+", spaced) or ["no" if "#" in spaced else ""]
-    if _counts_rows(column, named_so=bool(_SERIAL_WORDS & {words[0], words[-1]})):
-        return "row numbers"
-    if words[-1] in _IDENTIFIER_WORDS or words[0] == "id" or column.name.endswith("コード"):
-        return "identifiers"
-    if " ".join(words) in _LABEL_NAMES and series.n_unique() <= MAX_LEVELS:
-        return "labels"
-    is_year = words[-1] in ("year", "yr") and 1000 <= head.min() <= head.max() <= 2200
-    if is_year or " ".join(words) in _CALENDAR_NAMES:
+    name = column.name
+    if names_calendar_part(name) or (names_year(name) and 1000 <= head.min() <= head.max() <= 2200):
         return "parts of a date"
+    if _counts_rows(column, named_so=names_serial(name)):
+        return "row numbers"
+    if names_identifier(name):
+        return "identifiers"
+    if names_label(name) and series.n_unique() <= MAX_LEVELS:
+        return "labels"
     return None
 
 

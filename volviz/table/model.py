@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,25 +12,16 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from volviz.base.errors import VolvizError, counted, did_you_mean
-from volviz.table.options import Kind, flag
-from volviz.table.wording import name_key
+from volviz.base.errors import counted
+from volviz.table.options import Kind
+from volviz.table.wording import Note, match_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
+__all__ = ["Column", "Note", "Table"]
+
 _EPOCH = datetime(1970, 1, 1)
-
-
-@dataclass(frozen=True)
-class Note:
-    """Something that was guessed or done to the data, and the setting that overrides it."""
-
-    text: str
-    option: str | None = None
-
-    def __str__(self) -> str:
-        return f"{self.text} To change this, use {flag(self.option)}." if self.option else self.text
 
 
 class Column:
@@ -206,19 +196,6 @@ class Table:
 
         # Polars' own conversion needs PyArrow, which pandas users may not have.
         return pd.DataFrame({column.name: column.series.to_numpy() for column in self.columns})
-
-
-def match_name(name: str, known: Sequence[str], owner: str, noun: str = "column") -> str:
-    """Return the one of `known` that `name` means, ignoring case and outer spaces."""
-    if name.strip() in known:
-        return name.strip()
-    wanted = name_key(name)
-    for candidate in known:
-        if name_key(candidate) == wanted:
-            return candidate
-    choices = ", ".join(f'"{candidate}"' for candidate in known[:12])
-    hint = did_you_mean(name, known) or f" It has {choices}{', …' if len(known) > 12 else '.'}"
-    raise VolvizError(f'{owner} has no {noun} "{name}".{hint}')
 
 
 def _summary(column: Column) -> dict[str, Any]:

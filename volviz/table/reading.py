@@ -5,13 +5,20 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import polars as pl
 
-from volviz.base.errors import VolvizError
-from volviz.table.model import Column, Table
+from volviz.base.errors import VolvizError, did_you_mean
+from volviz.table.formats.arrays import read_object
+from volviz.table.formats.detection import read_file
+from volviz.table.formats.flattening import flatten
+from volviz.table.formats.raw import RawTable
+from volviz.table.model import Table
 from volviz.table.options import Reading
+from volviz.table.parsing.choosing import choose_parsers
+from volviz.table.parsing.review import review_columns
+from volviz.table.wording import match_name
 
+_GUESS_EVERYTHING = Reading()
 _registered: dict[str, Callable[[Path], pl.DataFrame]] = {}
 
 
@@ -20,37 +27,45 @@ def register_format(suffixes: Iterable[str], reader: Callable[[Path], pl.DataFra
     _registered.update(dict.fromkeys((suffix.lower() for suffix in suffixes), reader))
 
 
-def read_table(source: Any, reading: Reading = Reading()) -> Table:  # noqa: B008
-    """Read a path, a pandas or Polars frame, or an array."""
+def read_table(source: Any, reading: Reading = _GUESS_EVERYTHING) -> Table:
+    """Read a path, a pandas or Polars frame, or an array. A `Table` is returned as it is."""
     if isinstance(source, Table):
         return source
-    name = "The table"
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        name = path.name
-        if not path.exists():
-            raise VolvizError(f"There is no file {path}.")
-        if path.suffix in _registered:
-            frame = _registered[path.suffix](path)
-        elif path.suffix == ".parquet":
-            frame = pl.read_parquet(path)
-        else:
-            frame = pl.read_csv(
-                path, null_values="NA", try_parse_dates=True, infer_schema_length=None
-            )
+        path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's own fails on "~$book.xlsx")
+        name = path.name or str(path)
+        raw = _read_path(path, reading, name)
     else:
-        frame = pl.DataFrame(np.asarray(source) if isinstance(source, list) else source)
-    return Table(
-        name,
-        (
-            Column(
-                s,
-                "number"
-                if s.dtype.is_numeric()
-                else "date"
-                if s.dtype.is_temporal()
-                else "category",
-            )
-            for s in frame
-        ),
-    )
+        name = "data"
+        raw = read_object(source, name)
+    if raw.frame.is_empty():
+        raise VolvizError(f"{name} has no rows of data.")
+    return _parse(flatten(raw, name), reading, name)
+
+
+def _read_path(path: Path, reading: Reading, name: str) -> RawTable:
+    try:
+        if not path.exists():
+            beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+            raise VolvizError(f"There is no file {path}.{did_you_mean(name, beside)}")
+        if reader := _registered.get(path.suffix.lower()):
+            return read_object(reader(path), name)
+        if path.is_fifo():  # A pipe can be read only once.
+            return read_file(path.read_bytes(), reading, name)
+        if not (path.is_file() or path.is_dir()):
+            raise VolvizError(f"Cannot read {path}: it is not an ordinary file.")
+        return read_file(path, reading, name)
+    except OSError as error:
+        raise VolvizError(f"Cannot read {path}: {error.strerror or error}.") from error
+
+
+def _parse(raw: RawTable, reading: Reading, name: str) -> Table:
+    known = raw.frame.columns
+    stated = {
+        match_name(column, known, name): kind for column, kind in reading.column_kinds.items()
+    }
+    parsers, notes = choose_parsers(raw.frame, reading, raw.kinds | stated, raw.likely_decimal)
+    columns = [parser.apply(series) for parser, series in zip(parsers, raw.frame, strict=True)]
+    for column in columns:
+        column.unit = raw.units.get(column.name, column.unit)
+    return Table(name, columns, raw.notes + notes + review_columns(raw.frame, parsers, columns))

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from volviz.base.errors import counted
 from volviz.base.progress import report
-from volviz.table.model import Column, Note, Table
+from volviz.table.model import Column, Table
 from volviz.table.options import Scaling
+from volviz.table.wording import Remarks
 
 _BLOCK_CELLS = 2**19
 _SAMPLE_ROWS = 50_000
@@ -152,24 +153,24 @@ def fit_one_hot(column: Column, rows: NDArray[np.intp], scaling: Scaling) -> One
 
 
 def fit_number(
-    column: Column, rows: NDArray[np.intp], scaling: Scaling
-) -> tuple[NumberScale, list[Note]]:
+    column: Column, rows: NDArray[np.intp], scaling: Scaling, remarks: Remarks
+) -> NumberScale:
     """Fit the centre and the scale of one number or date column on `rows`."""
     values = column.numbers()
     values = values[rows] if len(rows) < len(values) else values
     present = values[~np.isnan(values)] if column.missing else values
     if not len(present):
-        return NumberScale(column.name, fill=0.0, factor=0.0), []
+        return NumberScale(column.name, fill=0.0, factor=0.0)
 
-    notes = []
     log_unit = None
     if scaling == "log" and column.kind == "number":
         log_unit = 0.0
         if not_positive := int((present <= 0).sum()):
             sizes = np.abs(present[present != 0])
             log_unit = float(np.quantile(sizes, 0.1)) if len(sizes) else 1.0
-            text = f'"{column.name}" has {counted(not_positive, "value")} of zero or less'
-            notes.append(Note(f"{text}, so its logarithm is symmetric about zero.", "scaling"))
+            count = counted(not_positive, "value")
+            text = f"Used a symmetric logarithm for {{names}}, with {count} of zero or less."
+            remarks.add(text, column.name, "scaling")
         present = _logarithm(present, log_unit)
 
     gaps = len(values) - len(present)
@@ -179,13 +180,13 @@ def fit_number(
     if scaling == "none":
         bounds = (fill - _LARGEST, fill + _LARGEST) if high - low > _LARGEST else None
     elif bounds := _bulk_bounds(present, sample, low, high):
-        far = counted(int(((present < bounds[0]) | (present > bounds[1])).sum()), "value")
-        text = f'For the clustering, {far} far from the rest of "{column.name}"'
-        notes.append(Note(f"{text} counted as just outside it.", "scaling"))
+        far = counted(int(((present < bounds[0]) | (present > bounds[1])).sum()), "far outlier")
+        text = f"Capped {far} in {{names}} for the clustering, so as not to flatten the rest."
+        remarks.add(text, column.name, "scaling")
     if bounds:
         present, (low, high) = np.clip(present, *bounds), np.clip([low, high], *bounds)
     if low == high:
-        return NumberScale(column.name, fill, fill, 0.0, log_unit), notes
+        return NumberScale(column.name, fill, fill, 0.0, log_unit)
 
     # Offsets from the median, in units of the range, neither lose digits nor overflow.
     offsets = present - fill
@@ -200,7 +201,7 @@ def fit_number(
     elif scaling == "none":
         spread = 1.0
     center = fill + mean * (high - low)
-    return NumberScale(column.name, fill, center, 1 / spread, log_unit, bounds), notes
+    return NumberScale(column.name, fill, center, 1 / spread, log_unit, bounds)
 
 
 def _sample(values: NDArray[np.float64]) -> NDArray[np.float64]:

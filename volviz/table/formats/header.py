@@ -1,0 +1,342 @@
+"""Finding the header and the first row of data among titles, comments and units.
+
+The columns that mostly hold numbers or dates are the guide: a row with values in them is data,
+and a row with words in them is a header.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+from volviz.base.errors import VolvizError, counted
+from volviz.table.options import Reading
+from volviz.table.parsing.cells import VALUES, Shape, is_unit, shape_of
+from volviz.table.wording import Note
+
+Row = Sequence[str]
+"""Trimmed cells, with "" for an empty one."""
+
+COMMENT = r"^(?:#|//|%|!|;;|```|~~~)"
+HEAD_ROWS = 1_000
+_PROFILE_COLUMNS = 200
+
+
+class Profile:
+    """What an ordinary row of a table looks like."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        rows = [row for row in rows if any(row)]
+        rows = [row for row in rows if not re.match(COMMENT, row[0])] or rows
+        self.width = modal_width(rows)
+        body = [row for row in rows if len(row) == self.width]
+        body = body[:: max(1, len(body) * min(self.width, _PROFILE_COLUMNS) // 5_000)]
+        self.filled = median(sum(map(bool, row)) for row in body[len(body) // 2 :])
+        self.shapes: dict[int, Shape] = {}
+        """The usual shape of each column that holds values."""
+        self.always_filled = []
+        for index in range(min(self.width, _PROFILE_COLUMNS)):
+            counts = Counter(shape_of(row[index]) for row in body)
+            values = sum(counts[shape] for shape in VALUES)
+            late = [shape_of(row[index]) in VALUES for row in body[-2:]]
+            if values and (values >= counts[Shape.WORD] or (len(body) < 8 and all(late))):
+                self.shapes[index] = max(VALUES, key=counts.__getitem__)
+            elif counts[Shape.EMPTY] <= 0.05 * len(body):
+                self.always_filled.append(index)
+
+    def count(self, row: Row) -> tuple[int, int]:
+        """Return how many values and how many words `row` has in the columns of values."""
+        shapes = [shape_of(row[index]) for index in self.shapes if index < len(row)]
+        return sum(shape in VALUES for shape in shapes), shapes.count(Shape.WORD)
+
+    def is_comment(self, row: Row) -> bool:
+        """Say whether `row` is a comment, and not data that starts with #N/A or #ff0000."""
+        if not row or not re.match(COMMENT, row[0]):
+            return False
+        if len(row) != self.width or not any(row[1:]):
+            return True
+        values, words = self.count(row)
+        return shape_of(row[0]) is not Shape.MISSING and (0 in self.shapes or words > values)
+
+    def is_data(self, row: Row) -> bool:
+        values, words = self.count(row)
+        return values > 0 and values >= words and not self.is_comment(row)
+
+    def is_heading(self, row: Row) -> bool:
+        values, words = self.count(row)
+        return words > values and not self.is_comment(row)
+
+    def is_thin(self, row: Row) -> bool:
+        """Say whether `row` has too few cells to be typical, like "Exported:, 2020-01-01"."""
+        filled = sum(map(bool, row))
+        return filled < self.filled and filled <= max(2, self.filled / 2)
+
+
+@dataclass(frozen=True)
+class Header:
+    """The top of a table."""
+
+    names: list[str]
+    """As written, one for each column: some may be empty or repeated."""
+    units: list[str]
+    cells: Row
+    """The header row itself, by which a repeat of it is known."""
+    data_start: int
+    profile: Profile
+    notes: list[Note]
+
+
+def modal_width(rows: Sequence[Row]) -> int:
+    """Return the length of the rows that hold most of the cells."""
+    counts = Counter(map(len, rows))
+    return max(counts, key=lambda width: (counts[width] - 0.9) * width, default=0)
+
+
+def find_header(rows: Sequence[Row], reading: Reading, name: str) -> Header:
+    """Find the names, the units and the start of the data in a table's first rows."""
+    if reading.header_row and not any(map(any, rows[reading.header_row - 1 : reading.header_row])):
+        raise VolvizError(f"Row {reading.header_row} of {name} is empty. Check --header-row.")
+    top = (reading.header_row or 0) + (reading.skip_rows or 0)
+    profile = Profile(rows[top:] if any(map(any, rows[top:])) else rows)
+    notes = []
+    if reading.header_row is None:
+        position = _guess_header_row(rows, profile)
+    else:
+        position = reading.header_row - 1 if reading.header_row else None
+
+    if position is None:
+        start = reading.skip_rows or 0
+        if reading.skip_rows is None and profile.shapes:
+            start = _first_data_row(rows, profile)
+            while (
+                start
+                and not profile.is_thin(rows[start - 1])
+                and _is_gappy(rows[start - 1], profile)
+            ):
+                start -= 1
+        if reading.header_row is None:
+            notes.append(Note("Found no header, so the columns are numbered.", "header_row"))
+        if reading.skip_rows is None and any(map(any, rows[:start])):
+            notes.append(Note(f"Skipped {counted(start, 'row')} above the data.", "skip_rows"))
+        width = max([profile.width, *(len(row) for row in rows[start : start + 1])])
+        return Header([""] * width, [], (), start, profile, notes)
+
+    names = _uncommented(rows[position], profile.width)
+    start = position + 1
+    if reading.header_row is None and any(map(any, rows[:position])):
+        text = f"Took row {position + 1} as the header, and skipped what is above it."
+        notes.append(Note(text, "header_row"))
+        if _completes(rows[position - 1], names, profile):
+            names = _joined(rows[position - 1], names)
+    elif reading.header_row is None and profile.is_data(names):
+        notes.append(Note("Took row 1 as the header, although it holds numbers.", "header_row"))
+
+    if reading.skip_rows is None:
+        start = _after_subheadings(rows, start, profile)
+    else:
+        start += reading.skip_rows
+    below = [row for row in rows[position + 1 : start] if any(row) and not profile.is_comment(row)]
+    if below and reading.skip_rows is None:
+        text = f"Took {counted(len(below), 'row')} below the header as units or names, not data."
+        notes.append(Note(text, "skip_rows"))
+    if below and not _is_units(below[0]) and _completes(below[0], names, profile):
+        names = _joined(names, below.pop(0))
+    units = next(filter(_is_units, below), below[0] if len(below) == 1 else [])
+
+    if len(names) == profile.width - 1 and any(row[-1] for row in rows[start:] if row):
+        names = ["", *names]  # R writes no name over its row names.
+        notes.append(Note("The header is one name short, so the first column is the unnamed one."))
+    names += [""] * (profile.width - len(names))
+    units = ["" if re.fullmatch(r"(?i)units?:?|-", unit) else unit.strip("[]()") for unit in units]
+    return Header(names, units, rows[position], start, profile, notes)
+
+
+def _guess_header_row(rows: Sequence[Row], profile: Profile) -> int | None:
+    if not profile.shapes:
+        return _header_of_words(rows, profile)
+    first = _first_data_row(rows, profile)
+    above = [index for index in range(first) if profile.is_heading(rows[index])]
+    above = [index for index in above if _covers(rows[index], profile, 0.5)]
+    complete = above and _covers(rows[above[-1]], profile, 1) and _variety(rows[above[-1]]) > 1
+    if not complete and _labels_columns(rows[first], rows[first + 1 : first + 30], profile):
+        return first
+    if not above:
+        comments = [index for index in range(first) if profile.is_comment(rows[index])]
+        for index in reversed(comments):
+            names = _uncommented(rows[index], profile.width)
+            if len(names) == profile.width and profile.is_heading(names) and not _is_units(names):
+                return index
+        return None
+
+    # Only the rows since the last empty one belong to the header.
+    block = above[-1:]
+    for index in reversed(above[:-1]):
+        if all(map(any, rows[index : block[0]])):
+            block.insert(0, index)
+    richest = max(_variety(rows[index]) for index in block)
+    candidates = [index for index in block if _variety(rows[index]) >= 0.75 * richest]
+    for index in range(candidates[0] + 1, first):
+        if _is_units(rows[index]):
+            return max(candidate for candidate in candidates if candidate < index)
+    if len(profile.shapes) > 1 and profile.width == 2:  # A line such as "Source,Lab 3" fits too.
+        return candidates[-1]
+    # Of two full rows, the upper has the names, unless it is a sentence with commas in it.
+    return max(candidates, key=lambda index: (not _is_prose(rows[index]), _variety(rows[index])))
+
+
+def _header_of_words(rows: Sequence[Row], profile: Profile) -> int | None:
+    """Return the header of a table without values: its first full row, unless that recurs."""
+    full = [
+        i for i, row in enumerate(rows) if not (profile.is_thin(row) or profile.is_comment(row))
+    ]
+    if not full:
+        return None
+    first, later = (
+        rows[full[0]],
+        [rows[index] for index in full[1:] if rows[index] != rows[full[0]]],
+    )
+    recurring = sum(any(row[i : i + 1] == [cell] for row in later) for i, cell in enumerate(first))
+    return None if recurring > len(first) / 2 else full[0]
+
+
+def _first_data_row(rows: Sequence[Row], profile: Profile) -> int:
+    """Return the first row of values that is not part of a preamble above a later header."""
+    data = [index for index, row in enumerate(rows[:300]) if profile.is_data(row)]
+    if not data:
+        return next((index for index, row in enumerate(rows) if profile.is_data(row)), 0)
+    first = data[0]
+    for index in range(first + 1, data[-1]):
+        row = rows[index]
+        earlier = [rows[at] for at in data if first <= at < index]
+        if not earlier or (len(earlier) > 40):
+            continue
+        after_gap = not any(rows[index - 1])
+        thin = all(map(profile.is_thin, earlier)) and not profile.is_thin(row)
+        headed = any(
+            profile.is_heading(other) and _covers(other, profile, 1) and not profile.is_thin(other)
+            for other in rows[:first]
+        )
+        if profile.is_heading(row) and _covers(row, profile, 0.8) and row not in rows[:index]:
+            short = len(earlier) * 10 <= len(data) and len(profile.shapes) > 1
+            if (not headed and (thin or after_gap)) or (after_gap and short):
+                first = min(at for at in data if at > index)
+        elif thin and not headed and index in data:
+            names_columns = _labels_columns(row, rows[index + 1 : index + 30], profile)
+            if names_columns or all(len(other) < profile.width for other in earlier):
+                first = index
+    return first
+
+
+def _labels_columns(row: Row, below: Sequence[Row], profile: Profile) -> bool:
+    """Say whether a row of values is a header: years, dates, wavelengths or 0, 1, 2."""
+    below = [other for other in below if len(other) >= profile.width and profile.is_data(other)]
+    filled = [index for index in profile.shapes if index < len(row) and row[index]]
+    if not below or not filled:
+        return False
+    shapes = {index: shape_of(row[index]) for index in filled}
+    odd = [
+        index
+        for index in filled
+        if shapes[index] is not Shape.MISSING
+        and all(shape_of(other[index]) is not shapes[index] for other in below)
+    ]
+    numbered = [index for index in filled if shapes[index] is Shape.NUMBER]
+
+    def are_years(cells: Row) -> bool:
+        return all(re.fullmatch(r"(1[5-9]|2[01])\d\d", cells[index]) for index in numbered)
+
+    def are_ordered(cells: Row) -> bool:
+        try:
+            steps = [b - a for a, b in pairwise(float(cells[index]) for index in numbered)]
+        except ValueError:
+            return False
+        return all(step > 0 for step in steps) or all(step < 0 for step in steps)
+
+    written = [row[index] for index in numbered]
+    if len(odd) > len(filled) / 2 or (
+        odd and all(map(str.isdecimal, written)) and are_ordered(row)
+    ):
+        return True
+    if len(written) > 1 and written == [str(number) for number in range(len(written))]:
+        return len(written) > 3 or any("." in other[numbered[0]] for other in below)
+    if written and are_years(row) and len(set(written)) == len(written):
+        return not any(map(are_years, below))
+    return len(written) >= 8 and are_ordered(row) and not any(map(are_ordered, below))
+
+
+def _after_subheadings(rows: Sequence[Row], start: int, profile: Profile) -> int:
+    """Return the row after the units, rules and second names that follow a header."""
+    end = start
+    for index in range(start, min(start + 6, len(rows))):
+        row = rows[index]
+        if not any(row) or profile.is_comment(row):
+            continue
+        values, words = profile.count(row)
+        is_rule = all(re.fullmatch(r":?[-=+]{3,}:?|", cell) for cell in row)
+        recurs = any(
+            shape_of(row[at]) is Shape.WORD and row[at : at + 1] == other[at : at + 1]
+            for other in rows[index + 3 : index + 200]
+            for at in profile.shapes
+            if at < len(row) and other != row
+        )
+        is_heading = words > values and not recurs and (words > 1 or _is_units(row))
+        if not (is_rule or is_heading):
+            break
+        end = index + 1
+    return end
+
+
+def _is_gappy(row: Row, profile: Profile) -> bool:
+    return profile.count(row) == (0, 0) and not profile.is_comment(row)
+
+
+def _covers(row: Row, profile: Profile, share: float) -> bool:
+    """Say whether `row` has a cell over that share of the columns of values."""
+    if len(row) > profile.width + 1 and any(row[profile.width :]) and profile.width < 3:
+        return False
+    row = ["", *row] if len(row) == profile.width - 1 > 1 else row
+    wanted = [index for index in profile.shapes if index or len(profile.shapes) == 1]
+    return sum(index < len(row) and bool(row[index]) for index in wanted) >= share * len(
+        wanted
+    ) and (sum(map(bool, row)) > 1 or (profile.filled <= 2 and len(row) == profile.width))
+
+
+def _is_prose(row: Row) -> bool:
+    return ": " in row[0] or row[0].endswith(":") or row[0].count(" ") > 3
+
+
+def _variety(row: Row) -> int:
+    return len(set(row) - {""})
+
+
+def _is_units(row: Row) -> bool:
+    cells = [cell for cell in row if cell]
+    return bool(cells) and sum(map(is_unit, cells)) >= len(cells) / 2
+
+
+def _uncommented(row: Row, width: int) -> list[str]:
+    """Return the names in ``# x, y``. In ``#, name`` and ``# of legs``, the # is part of one."""
+    if re.fullmatch(r"#+|%|//|!", row[0]):
+        return list(row[1:] if len(row) > width else row)
+    return [re.sub(r"^(#+|//) ?(?! ?of )", "", row[0]), *row[1:]]
+
+
+def _completes(other: Row, names: Row, profile: Profile) -> bool:
+    """Say whether a second header row is needed to tell the columns of `names` apart."""
+    if len(other) != len(names) or _variety(other) < 2 or not profile.is_heading(other):
+        return False
+    counts = Counter(names)
+    return any(
+        counts[name] > 1 if name else bool(cell) for name, cell in zip(names, other, strict=True)
+    )
+
+
+def _joined(groups: Row, names: Row) -> list[str]:
+    """Join two header rows. A merged cell has its text in its first column only."""
+    joined, group = [], ""
+    for upper, lower in zip(groups, names, strict=True):
+        group = upper or (group if lower else "")
+        joined.append(lower if lower == group else f"{group} {lower}".strip())
+    return joined

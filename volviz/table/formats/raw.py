@@ -1,0 +1,64 @@
+"""What every reader returns, and the rules for names and sizes that they share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from volviz.base.errors import VolvizError
+from volviz.base.limits import MAX_COLUMNS
+from volviz.table.options import DecimalMark, Kind
+from volviz.table.wording import Note, listed, match_name
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    """The rows of a table with their final names, before text is parsed."""
+
+    frame: pl.DataFrame
+    notes: list[Note] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    kinds: dict[str, Kind] = field(default_factory=dict)
+    likely_decimal: DecimalMark | None = None
+
+
+def check_width(count: int, name: str) -> None:
+    """Refuse a table with too many columns."""
+    if count > MAX_COLUMNS:
+        raise VolvizError(
+            f"{name} has {count:,} columns, and the limit is {MAX_COLUMNS:,}. "
+            "If its rows and columns are swapped, transpose it."
+        )
+
+
+def unique_names(written: Iterable[str]) -> tuple[list[str], list[Note]]:
+    """Return a distinct, tidy name for each column: ``column_3`` if unnamed, ``x_2`` if repeated."""
+    tidy = [" ".join(name.replace("\ufeff", "").split()) for name in written]
+    taken = set(tidy)
+    names: dict[str, None] = {}
+    copies: dict[str, int] = {}
+    invented = []
+    for position, given in enumerate(tidy, start=1):
+        name = stem = given or f"column_{position}"
+        while name in names or (name != given and name in taken):
+            copies[stem] = copies.get(stem, 1) + 1
+            name = f"{stem}_{copies[stem]}"
+        names[name] = None
+        if name != given:
+            invented.append(name)
+    if not invented or not any(tidy):
+        return list(names), []
+    return list(names), [Note(f"Unnamed or repeated columns are called {listed(invented)}.")]
+
+
+def pick_part(wanted: str, parts: Sequence[str], owner: str, noun: str) -> str:
+    """Return the sheet, member or array that `wanted` names, or numbers from 1."""
+    if wanted not in parts and wanted.isdecimal() and 1 <= int(wanted) <= len(parts):
+        return parts[int(wanted) - 1]
+    return match_name(wanted, parts, owner, noun)
+
+
+def part_notes(chosen: str, parts: Sequence[str], noun: str) -> list[Note]:
+    """Return the note on a part that was chosen among several."""
+    others = [part for part in parts if part != chosen]
+    return [Note(f'Read the {noun} "{chosen}", not {listed(others)}.', "sheet")] if others else []

@@ -1,0 +1,87 @@
+"""What a single cell looks like: the spellings of missing values, numbers, dates and units.
+
+The patterns are written in the syntax that Python and Polars share.
+"""
+
+import re
+from enum import Enum, auto
+
+_SPREADSHEET_ERRORS = (
+    r"#(?:n/a|na|nv|n/d|div/0|value|valeur|wert|ref|bezug|name|num|zahl|null|spill|calc|error)[!?]?"
+)
+MISSING_TEXT = rf"^(?:|NA|NaN|nan|NaT|\\N|\?|(?i:n/a|null|<na>|\(null\)|{_SPREADSHEET_ERRORS}))$"
+"""Missing in any column. "None", "-" and "Na" are left out: they can be real labels."""
+
+MISSING_VALUE = (
+    r"(?i)^(?:[-–—−.…*?_#:/x ]*|n[./ ]?[adrv]\.?|-?nan|nat|null|none|nil|\\n|<na>|\(null\)|\(x\)"
+    r"|\(na\)|k\.a\.|missing|unknown|undefined|blank|no data|not (?:available|applicable)"
+    rf"|err:\d+|-?1\.#(?:ind|qnan)0*|{_SPREADSHEET_ERRORS})$"
+)
+"""Missing among numbers or dates."""
+
+CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿円元]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|kr\.?|zł|Kč|Rs\.?)"
+UNIT = (
+    r"(?:[%‰°]|[°º] ?[CF]|deg(?:rees?| ?[CF])?|[kcdmµμun]?m[23²³]?|[kmµμun]?g|[mµμu]?[lL]|[mµμun]?s"
+    r"|[km]?[VAWJN]|[kMG]?(?:Hz|Wh?)|[hkM]?Pa|[kMGT]B|m?bar|m?mol|pp[mb]|k?cal|lbs?|oz|ft|in|mi"
+    r"|mph|rpm|dB|psi|ha|K|t|h|hrs?|min|sec|days?|years?|yrs?)(?:/[\w²³]{1,4})?"
+)
+DIGITS = r"(?:[0-9]+(?:[.,'’ ][0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][-+]?[0-9]+|[dD][-+][0-9]+)?"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = (
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+)
+DATE = (
+    r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?P<first>[0-9]{{1,4}}|{_MONTH})(?:st|nd|rd|th)?(?P<mark>[-/. 年년]) ?"
+    rf"(?P<second>[0-9]{{1,4}}|{_MONTH})(?:st|nd|rd|th)?"
+    r"(?:[-/., 月월]{1,2}(?P<third>[0-9]{1,4}))?[月日일.]?"
+    r"(?:[t ,_]+(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})"
+    r"(?:[:.](?P<seconds>[0-9]{2}(?:[.,][0-9]+)?))? ?(?P<half>[ap])?(?:\.?m\.?)?"
+    r" ?(?P<utc>z|utc|gmt)?(?:(?P<zone_hours>[-+][0-9]{2}):?(?P<zone_minutes>[0-9]{2})?)?)?$"
+)
+
+
+class Shape(Enum):
+    """What a cell seems to hold, judged on its own."""
+
+    EMPTY = auto()
+    MISSING = auto()
+    NUMBER = auto()
+    QUANTITY = auto()
+    DATE = auto()
+    WORD = auto()
+
+
+VALUES = (Shape.NUMBER, Shape.QUANTITY, Shape.DATE)
+
+_PATTERNS = (
+    (Shape.NUMBER, re.compile(rf"(?:[-+−]?(?:{DIGITS}|(?i:inf|infinity))|\({DIGITS}\))$")),
+    (Shape.MISSING, re.compile(MISSING_VALUE.replace("/x ", "/ "))),  # x is a common column name.
+    (
+        Shape.QUANTITY,
+        re.compile(rf"[-+−(<>~]?{CURRENCY}? ?[-−(]?{DIGITS} ?(?:{CURRENCY}|{UNIT})?\)?$"),
+    ),
+    (Shape.DATE, re.compile(DATE)),
+    (Shape.DATE, re.compile(r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?$")),
+)
+_LOOSE_DIGITS = re.compile(r"\d \d{1,2}(?!\d)|\d \d{4}|[.,]\d+ \d|,\d{1,2},|\.\d+,\d+\.")
+_UNIT_CELL = re.compile(rf"[\[(].*[\])]|{UNIT}|{CURRENCY}|(?i:units?|-)|[^ ]{{1,6}}[/^][^ ]{{1,6}}")
+
+
+def shape_of(cell: str) -> Shape:
+    """Return what a trimmed cell seems to hold."""
+    if not cell:
+        return Shape.EMPTY
+    if len(cell) > 50:
+        return Shape.WORD
+    cell = cell.replace("\u00a0", " ").replace("\u202f", " ")
+    for shape, pattern in _PATTERNS:
+        if pattern.match(cell) and (shape is Shape.DATE or not _LOOSE_DIGITS.search(cell)):
+            return shape
+    return Shape.WORD
+
+
+def is_unit(cell: str) -> bool:
+    """Say whether a cell reads like ``mm``, ``[kg]`` or ``m/s``."""
+    return bool(_UNIT_CELL.fullmatch(cell))

@@ -1,0 +1,156 @@
+"""Dates in their common spellings, with or without a time and a time zone."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from volviz.table.options import DateOrder
+from volviz.table.parsing.cells import DATE, MONTHS
+
+ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+CENTURY_PIVOT = 69
+"""Two-digit years from this one on are in the 1900s, as in POSIX."""
+
+_ISO_PATTERNS = (
+    "%Y-%m-%d",
+    "%Y%m%d",
+    "%Y-%m-%d %H:%M:%S%.f",
+    "%Y-%m-%dT%H:%M:%S%.f",
+    "%Y-%m-%dT%H:%M:%S%.fZ",
+)
+
+
+@dataclass(frozen=True)
+class DateFormat:
+    """How to read one column's dates."""
+
+    order: DateOrder = "ymd"
+    timed: bool = False
+    zoned: bool = False
+    pattern: str | None = None
+    """An ISO 8601 pattern that every cell followed, which is much faster to read."""
+
+    def parse(self, cells: pl.Series) -> pl.Series:
+        """Return the dates in trimmed cells, with null for what is not one."""
+        moments = None
+        if self.pattern:
+            moments = cells.str.to_datetime(self.pattern, time_unit="us", strict=False)
+        if moments is None or moments.null_count() > cells.null_count():
+            moments = _split(cells).select(_moment(self.order)).to_series().alias(cells.name)
+        if not self.timed:
+            return moments.dt.date()
+        return moments.dt.replace_time_zone("UTC" if self.zoned else None)
+
+
+@dataclass(frozen=True)
+class DateEvidence:
+    """What the cells of one column show about how its dates are written."""
+
+    readable: int
+    orders: tuple[DateOrder, ...]
+    """The orders that fit best, likeliest first. With two, the column is ambiguous."""
+    example: str | None = None
+    """A cell whose meaning depends on the order."""
+    timed: bool = False
+    zoned: bool = False
+    shifted: bool = False
+    short_years: bool = False
+    pattern: str | None = None
+
+
+def examine_dates(cells: pl.Series, order: DateOrder | None) -> DateEvidence:
+    """Look at trimmed cells, none of them missing. `order` is the user's choice, if any."""
+    for pattern in _ISO_PATTERNS:
+        if _all_follow(cells.head(10), pattern) and _all_follow(cells, pattern):
+            timed, zoned = "%H" in pattern, pattern.endswith("Z")
+            return DateEvidence(len(cells), ("ymd",), timed=timed, zoned=zoned, pattern=pattern)
+
+    parts = _split(cells)
+    dotted = (parts["mark"] == ".").any()
+    candidates: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd") if dotted else ("mdy", "dmy", "ymd")
+    candidates = (order,) if order else candidates
+    readings = parts.select(**{name: _moment(name) for name in candidates})
+    counts = {name: readings[name].count() for name in candidates}
+    best = tuple(name for name in candidates if counts[name] == max(counts.values()))
+    best = tuple(name for name in best if name != "ymd") or best
+    if len(best) == 2 and readings[best[0]].equals(readings[best[1]]):
+        best = best[:1]
+
+    numeric = pl.all_horizontal(pl.col("first", "second", "third").str.contains("^[0-9]"))
+    short = pl.col("first").str.len_bytes() != 4
+    telling = numeric & short & (pl.col("first") != pl.col("second"))
+    examples = parts.with_columns(cell=cells).filter(telling)["cell"]
+    return DateEvidence(
+        readable=counts[best[0]],
+        orders=best,
+        example=examples[0] if len(examples) else None,
+        timed=parts["hour"].count() > 0 and (readings[best[0]].dt.time().cast(pl.Int64) != 0).any(),
+        zoned=parts["utc"].count() + parts["zone_hours"].count() > 0,
+        shifted=bool((parts["zone_hours"].cast(pl.Int64) != 0).any()),
+        short_years=not parts.filter(short & (pl.col("third").str.len_bytes() == 2)).is_empty(),
+    )
+
+
+def _all_follow(cells: pl.Series, pattern: str) -> bool:
+    years = cells.str.to_datetime(pattern, time_unit="us", strict=False).dt.year()
+    return bool((years >= 1000).fill_null(False).all())
+
+
+def _split(cells: pl.Series) -> pl.DataFrame:
+    return cells.str.normalize("NFKC").str.to_lowercase().str.extract_groups(DATE).struct.unnest()
+
+
+def _moment(order: DateOrder) -> pl.Expr:
+    """Return the moment that each row of `_split` names, in UTC if it has a zone."""
+    first, second, third = pl.col("first"), pl.col("second"), pl.col("third")
+    one = pl.lit("1")
+
+    def date(year: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
+        return pl.struct(year=year, month=month, day=day)
+
+    numeric = {
+        "dmy": date(third, second, first),
+        "mdy": date(third, first, second),
+        "ymd": date(first, second, third),
+    }
+    # Without a day, 2020.1 is a number and 3-12 is anything, but 2020-01 and Jan 2020 are months.
+    monthly = third.is_null() & (pl.col("mark") != ".")
+    fields = (
+        pl.when(monthly & first.str.contains("^[12][0-9]{3}$") & (second.str.len_bytes() > 1))
+        .then(date(first, second, one))
+        .when(monthly & second.str.contains("^[12][0-9]{3}$"))
+        .then(date(second, first, one))
+        .when(first.str.contains("^[0-9]{4}$"))
+        .then(numeric["ymd"])
+        .when(first.str.contains("^[a-z]"))
+        .then(numeric["mdy"])
+        .when(second.str.contains("^[a-z]") & (order != "ymd"))
+        .then(numeric["dmy"])
+        .otherwise(numeric[order])
+        .struct
+    )
+    written = fields.field("year")
+    year = written.cast(pl.Int64, strict=False)
+    year = (
+        pl.when(written.str.len_bytes() == 4)
+        .then(year)
+        .when(written.str.len_bytes() == 2)
+        .then(year + pl.when(year >= CENTURY_PIVOT).then(1900).otherwise(2000))
+    )
+    month_numbers = {name: str(number) for number, name in enumerate(MONTHS, start=1)}
+    month = fields.field("month").str.head(3).replace(month_numbers)
+    day = pl.concat_str(year, month, fields.field("day"), separator="-")
+    return day.str.to_datetime("%Y-%m-%d", time_unit="us", strict=False) + _time_of_day()
+
+
+def _time_of_day() -> pl.Expr:
+    def number(name: str) -> pl.Expr:
+        return pl.col(name).str.replace(",", ".").cast(pl.Float64).fill_null(0)
+
+    half, hour = pl.col("half"), number("hour")
+    valid = (hour <= 24) & (number("minute") < 60) & (number("seconds") < 61)
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p"))
+    westward = pl.col("zone_hours").str.starts_with("-").fill_null(False)
+    zone = 60 * number("zone_hours") + number("zone_minutes") * (1 - 2 * westward.cast(pl.Int8))
+    seconds = 60 * (60 * hour + number("minute") - zone) + number("seconds")
+    return pl.duration(microseconds=pl.when(valid).then(seconds * 1e6).round().cast(pl.Int64))

@@ -1,0 +1,142 @@
+"""Numbers as people write them: 1.234,5 and $1,200 and 45 % and (12)."""
+
+import re
+from dataclasses import dataclass
+
+import polars as pl
+
+from volviz.table.options import DecimalMark
+from volviz.table.parsing.cells import CURRENCY, DIGITS, UNIT
+
+_PARTS = (
+    rf"^(?P<sign>[-+(])? ?(?P<before>{CURRENCY})? ?(?P<inner_sign>[-(])?(?P<digits>{DIGITS})"
+    rf"(?: ?(?P<after>{CURRENCY}|{UNIT}))?(?P<end>\)|-)?$"
+)
+_EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?$"
+_WRITTEN_WITH: dict[DecimalMark, str] = {
+    # The second branch includes the Indian grouping, 12,34,567.
+    "point": r"^(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{2})*(?:[,'’ ][0-9]{3})+)(?:\.[0-9]*)?"
+    + _EXPONENT,
+    "comma": r"^(?:[0-9]*|[1-9][0-9]{0,2}(?:[.'’ ][0-9]{3})+)(?:,[0-9]*)?" + _EXPONENT,
+}
+_OTHER_MARK: dict[DecimalMark, DecimalMark] = {"point": "comma", "comma": "point"}
+_EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+
+
+@dataclass(frozen=True)
+class NumberEvidence:
+    """What the cells of one column show about how its numbers are written."""
+
+    readable: int
+    points: int = 0
+    """Cells that make sense only with a decimal point."""
+    commas: int = 0
+    either_way: str | None = None
+    """A cell such as 1,234, whose value depends on the decimal mark."""
+    units: tuple[str, ...] = ()
+    whole: bool = False
+    code: str | None = None
+    """A cell such as 01234, which would not survive as a number."""
+    bracketed: bool = False
+
+    @property
+    def decimal(self) -> DecimalMark | None:
+        """The decimal mark that the column itself proves, if any."""
+        if self.points == self.commas == 0:
+            return None
+        return "comma" if self.commas > self.points else "point"
+
+
+def examine_numbers(cells: pl.Series) -> NumberEvidence:
+    """Look at trimmed cells, none of them missing."""
+    readable = cells.cast(pl.Float64, strict=False).is_not_null()
+    plain, parts = cells.filter(readable), None
+    digits = plain
+    if len(plain) < len(cells):
+        parts = _split(cells.filter(~readable)).drop_nulls("digits")
+        digits = pl.concat([plain, parts["digits"]])
+
+    point = plain.str.contains(".", literal=True)
+    points = int((point & ~plain.str.contains(_EITHER_WAY + "|e0$")).sum())
+    whole = plain.cast(pl.Int64, strict=False).null_count() == 0
+    codes = plain.filter(plain.str.contains("^0[0-9]+$|^[0-9]{19,}$"))
+    is_code = len(codes) and not digits.str.contains("[^0-9]").any()
+    either_way = digits.filter(digits.str.contains(_EITHER_WAY)).first()
+    if parts is None:
+        commas, count, units, bracketed = 0, len(plain), [], False
+    else:
+        as_point, as_comma = (parts["digits"].str.contains(_WRITTEN_WITH[m]) for m in _OTHER_MARK)
+        points += int((as_point & ~as_comma).sum())
+        commas = int((as_comma & ~as_point).sum())
+        count = len(plain) + int((as_point | as_comma).sum())
+        units = parts["unit"].drop_nulls().unique(maintain_order=True).to_list()
+        bracketed = bool((parts["end"] == ")").any())
+        whole = whole and parts.is_empty()
+    return NumberEvidence(
+        readable=count,
+        points=points,
+        commas=commas,
+        either_way=None if either_way is None else str(either_way),
+        units=tuple(units),
+        whole=whole,
+        code=codes[0] if is_code else None,
+        bracketed=bracketed,
+    )
+
+
+@dataclass(frozen=True)
+class NumberFormat:
+    """How to read one column's numbers."""
+
+    decimal: DecimalMark = "point"
+    whole: bool = False
+    either_mark: bool = True
+    """Whether a cell that makes sense only with the other decimal mark is read with that one."""
+
+    def parse(self, cells: pl.Series) -> pl.Series:
+        """Return the numbers in trimmed cells, with null for what is not one."""
+        if self.whole:
+            integers = cells.cast(pl.Int64, strict=False)
+            if integers.null_count() == cells.null_count():
+                return integers
+        numbers = cells.cast(pl.Float64, strict=False)
+        pending = numbers.is_null() & cells.is_not_null()
+        if self.decimal == "comma":
+            pending |= cells.str.contains(r"\.[0-9]*$").fill_null(False)
+        if not pending.any():
+            return numbers
+
+        size = _size(self.decimal)
+        if self.either_mark:
+            size = size.fill_null(_size(_OTHER_MARK[self.decimal]))
+        signed = pl.when("negative").then(-size).otherwise(size)
+        values = _split(cells.filter(pending)).select(signed).to_series()
+        return numbers.scatter(pending.arg_true(), values)
+
+
+def parse_number(text: str) -> float | None:
+    """Return a number that the user typed, such as a missing value's code."""
+    return float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) else None
+
+
+def _split(cells: pl.Series) -> pl.DataFrame:
+    """Return the digits, unit and sign of each cell. `digits` is null if it is no number."""
+    cleaned = cells.str.normalize("NFKC").str.replace_many(["−", "–", "‐"], ["-"] * 3)
+    parts = cleaned.str.extract_groups(_PARTS).struct.unnest()
+    sign = pl.coalesce("inner_sign", "sign")
+    balanced = sign.eq_missing("(") == pl.col("end").eq_missing(")")
+    is_label = cleaned.str.contains("[0-9][A-Z]$")  # 12A is a seat, and 5K is not 5 kelvin.
+    return parts.select(
+        "end",
+        digits=pl.when(balanced & ~is_label).then("digits"),
+        unit=pl.coalesce("before", "after"),
+        negative=sign.eq_missing("-") | pl.col("end").is_not_null(),
+    )
+
+
+def _size(decimal: DecimalMark) -> pl.Expr:
+    digits = pl.col("digits")
+    grouping = "," if decimal == "point" else "."
+    changes = {",": ".", "d": "e", "D": "e", grouping: "", " ": "", "'": "", "’": ""}
+    plain = digits.str.replace_many(changes).cast(pl.Float64, strict=False)
+    return pl.when(digits.str.contains(_WRITTEN_WITH[decimal])).then(plain)
