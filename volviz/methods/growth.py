@@ -1,28 +1,30 @@
 """From a table to its cluster hierarchy (Heckel and Hamann 1998), without scikit-learn."""
 
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral, Real
 from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 from volviz.base.errors import VolvizError, counted
 from volviz.base.limits import MAX_CLUSTERS
 from volviz.methods.count import choose_count
 from volviz.methods.moments import check_finite, checked_weights, measure
 from volviz.methods.partition import Partition, Reassign
+from volviz.methods.refinement import CONVERGENCE_PASSES, pass_work, refined
 from volviz.methods.regions import Regions
-from volviz.methods.repair import repair
 from volviz.methods.sampling import Sample, draw, with_strays
 from volviz.methods.splitting import Split, Splitter
 from volviz.methods.tree import Tree, build_tree, ward_merges
 
 SAMPLE_SIZE = 20_000
 
-_SETTLING_PASSES = 5
-_FINAL_PASSES = 300
-_POLISH_WORK = 5 * 10**8  # Multiplications that may go into extra passes over a sampled table.
+_RETRIES = 4
+_ERROR_MARGIN = 0.99
+_POLISH_WORK = 10**9
 _POLISH_PASSES = 10
 
 
@@ -48,6 +50,21 @@ class Fit:
     shortfall: str | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class _Leaves:
+    """Regions, and each row's leaf and distance to that leaf's centre."""
+
+    regions: Regions
+    labels: NDArray[np.int32]
+    distances: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.regions.centers)
+
+    def error(self, weights: NDArray | None) -> float:
+        return float(np.sum(self.distances if weights is None else weights * self.distances))
+
+
 def grow_hierarchy(
     X: NDArray,
     n_clusters: int | Literal["auto"] = "auto",
@@ -66,27 +83,38 @@ def grow_hierarchy(
     """
     X = np.asarray(X)
     _check_table(X)
-    _check_options(n_clusters, reassign, max_error, pca_threshold, sample_size)
+    _check_options(n_clusters, reassign, refine, max_error, pca_threshold, sample_size, seed)
     weights = checked_weights(sample_weight, len(X))
     splitter = Splitter(reassign, refine, pca_threshold)
     random = np.random.default_rng(seed)
 
-    size = len(X) if sample_size is None else sample_size
-    sample = draw(len(X), weights, size if n_clusters == "auto" else max(size, n_clusters), random)
-    regions, labels, distances = _cluster(X, sample, splitter, n_clusters, max_error)
-    if not sample.complete:
-        if wider := with_strays(sample, distances, weights, random):
-            sample = wider
-            regions, labels, distances = _cluster(X, sample, splitter, n_clusters, max_error)
-        if refine and reassign != "partition":
-            for _ in range(min(_POLISH_PASSES, _POLISH_WORK // (len(X) * regions.centers.size))):
-                regions = Regions.around(measure(X, labels, weights, regions.centers).centers)
-                regions, labels, distances = _assign(X, regions, sample)
+    count = None if n_clusters == "auto" else int(n_clusters)
+    if count is None and max_error is not None:
+        count = MAX_CLUSTERS
 
-    leaves = measure(X, labels, weights, regions.centers)
-    merges = regions.forks[::-1].tolist() or ward_merges(leaves.counts, leaves.centers)
-    tree, numbers = build_tree(leaves, merges)
-    error = float(distances.sum() if weights is None else weights @ distances)
+    sample = draw(len(X), weights, max(sample_size or len(X), count or 0), random)
+    limit = max_error or 0.0
+    leaves = _cluster(X, sample, splitter, count, limit)
+    # All the rows may show what a sample did not: a rare group, or more error than is allowed.
+    for retry in range(0 if sample.complete else _RETRIES):
+        error = leaves.error(weights)
+        is_short = len(leaves) < (count or 0) and error > (max_error or 0)
+        if retry and not is_short:
+            break
+        if wider := with_strays(sample, leaves.distances, weights, random):
+            sample = wider
+        elif is_short and max_error:
+            limit *= _ERROR_MARGIN * max_error / error
+        else:
+            break
+        leaves = _cluster(X, sample, splitter, count, limit)
+    if splitter.settles and not sample.complete:
+        leaves = _polished(X, weights, leaves, sample)
+
+    regions = leaves.regions
+    moments = measure(X, leaves.labels, weights, regions.centers)
+    merges = regions.forks[::-1].tolist() or ward_merges(moments.counts, moments.centers)
+    tree, numbers = build_tree(moments, merges)
 
     notes, shortfall = [], None
     if n_clusters != "auto" and tree.n_leaves < n_clusters and max_error is None:
@@ -100,17 +128,20 @@ def grow_hierarchy(
             f"The clusters were grown on a sample of {counted(len(sample.index), 'row')}, and "
             f"then all {len(X):,} rows were assigned to them."
         )
-    return Fit(tree, numbers[labels], error, tuple(notes), regions.renumbered(numbers), shortfall)
+    return Fit(
+        tree=tree,
+        labels=numbers[leaves.labels],
+        error=leaves.error(weights),
+        notes=tuple(notes),
+        regions=regions.renumbered(numbers),
+        shortfall=shortfall,
+    )
 
 
 def _cluster(
-    X: NDArray,
-    sample: Sample,
-    splitter: Splitter,
-    n_clusters: int | Literal["auto"],
-    max_error: float | None,
-) -> tuple[Regions, NDArray[np.int32], NDArray[np.float64]]:
-    """Grow leaves on a sample. Return their regions, and each row's leaf and distance to it."""
+    X: NDArray, sample: Sample, splitter: Splitter, count: int | None, max_error: float
+) -> _Leaves:
+    """Grow `count` leaves on a sample, or as many as it has groups, and assign every row."""
     rows = np.ascontiguousarray(X[sample.index], np.float64)
     check_finite(rows)
     # A median, unlike a mean, stays with the bulk of the rows however far an outlier is.
@@ -118,17 +149,18 @@ def _cluster(
     rows -= origin
     check_finite(np.einsum("ij,ij->", rows, rows))
 
-    if n_clusters == "auto":
-        n_clusters = choose_count(rows, sample.weights) if max_error is None else MAX_CLUSTERS
-    partition, splits = _grow(rows, sample.weights, splitter, n_clusters, max_error or 0.0)
+    # BLAS threads slow products this small, and their number changes how the sums are rounded.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        count = count or choose_count(rows, sample.weights)
+        partition, splits = _grow(rows, sample.weights, splitter, count, max_error)
     regions = Regions.around(partition.centers[partition.leaves] + origin)
     if splitter.reassign == "partition" and splits:
         forks = np.array([(split.leaf, split.new) for split in splits], np.int32)
         regions = Regions(regions.centers, forks, np.array([s.sites for s in splits]) + origin)
-    if len(rows) < len(X) or (splitter.refine and splitter.reassign != "partition"):
+    if len(rows) < len(X) or splitter.settles:
         return _assign(X, regions, sample)
     labels = np.searchsorted(partition.leaves, partition.labels).astype(np.int32)
-    return regions, labels, np.sqrt(partition.squares)
+    return _Leaves(regions, labels, np.sqrt(partition.squares))
 
 
 def _grow(
@@ -136,26 +168,37 @@ def _grow(
 ) -> tuple[Partition, list[Split]]:
     partition = Partition(rows, weights, room=min(count, len(rows)))
     splits = splitter.grow(partition, count, max_error)
-    if splitter.refine and splitter.reassign != "partition":
-        partition.relax(_SETTLING_PASSES)
-        partition = repair(partition, patience=4 if rows.size > 100_000 else 12)
-        partition.relax(_FINAL_PASSES)
+    if splitter.settles:
+        partition = refined(partition)
         # Settling can empty a leaf, or trade a little error for less scatter.
-        while splitter.grow(partition, count, max_error):
-            partition.relax(_FINAL_PASSES)
+        for _ in range(count):
+            if not splitter.grow(partition, count, max_error):
+                break
+            partition.relax(CONVERGENCE_PASSES)
     return partition, splits
 
 
-def _assign(
-    X: NDArray, regions: Regions, sample: Sample
-) -> tuple[Regions, NDArray[np.int32], NDArray[np.float64]]:
+def _polished(X: NDArray, weights: NDArray | None, leaves: _Leaves, sample: Sample) -> _Leaves:
+    """Take the sampling noise out of the centres with passes over all rows, if those are cheap."""
+    for _ in range(min(_POLISH_PASSES, _POLISH_WORK // pass_work(len(X), leaves.regions.centers))):
+        means = measure(X, leaves.labels, weights, leaves.regions.centers).centers
+        leaves = _assign(X, Regions.around(means), sample)
+    return leaves
+
+
+def _assign(X: NDArray, regions: Regions, sample: Sample) -> _Leaves:
     """Give every row its leaf, leaving out any centre that is nearest to no sampled row."""
     labels, distances = regions.assign(X)
     check_finite(distances.max())
     used = np.unique(labels[sample.index])
     if len(used) < len(regions.centers):
         return _assign(X, Regions.around(regions.centers[used]), sample)
-    return regions, labels, distances
+    return _Leaves(regions, labels, distances)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def _check_table(X: NDArray) -> None:
@@ -168,27 +211,29 @@ def _check_table(X: NDArray) -> None:
 def _check_options(
     n_clusters: object,
     reassign: object,
-    max_error: float | None,
+    refine: object,
+    max_error: object,
     pca_threshold: object,
     sample_size: object,
+    seed: object,
 ) -> None:
+    def refuse(name: str, value: object, wanted: str) -> None:
+        raise VolvizError(f"{name} must be {wanted}, not {value!r}.")
+
     if n_clusters != "auto" and not _is_whole(n_clusters, 1, MAX_CLUSTERS):
-        raise VolvizError(
-            f'n_clusters must be "auto" or a whole number from 1 to {MAX_CLUSTERS:,}, '
-            f"not {n_clusters!r}."
-        )
+        refuse("n_clusters", n_clusters, f'"auto" or a whole number from 1 to {MAX_CLUSTERS:,}')
     if reassign not in get_args(Reassign):
-        raise VolvizError(f'reassign must be "partition", "local" or "global", not {reassign!r}.')
-    if max_error is not None and not (isinstance(max_error, Real) and max_error >= 0):
-        raise VolvizError(f"max_error must be None or a number from 0, not {max_error!r}.")
+        refuse("reassign", reassign, '"partition", "local" or "global"')
+    if refine not in (True, False):
+        refuse("refine", refine, "True or False")
+    if max_error is not None and not (isinstance(max_error, Real) and float(max_error) >= 0):
+        refuse("max_error", max_error, "None or a number from 0")
     if pca_threshold is not None and not _is_whole(pca_threshold, 0):
-        raise VolvizError(
-            f"pca_threshold must be None or a whole number from 0, not {pca_threshold!r}."
-        )
+        refuse("pca_threshold", pca_threshold, "None or a whole number from 0")
     if sample_size is not None and not _is_whole(sample_size, 1):
-        raise VolvizError(
-            f"sample_size must be None or a whole number from 1, not {sample_size!r}."
-        )
+        refuse("sample_size", sample_size, "None or a whole number from 1")
+    if not _is_whole(seed, 0):
+        refuse("The seed", seed, "a whole number from 0")
 
 
 def _is_whole(value: object, least: int, most: float = np.inf) -> bool:

@@ -1,5 +1,6 @@
 """The nearest centre of every row."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -61,7 +62,7 @@ def scan(
 
         def run(start: int, stop: int, first: int = first) -> Result:
             span = slice(first + start, first + stop)
-            return work(np.require(X[span], np.float64, "CAWE"), span)
+            return work(np.require(X[span], np.float64, ["C", "A", "W", "E"]), span)
 
         yield from in_chunks(run, min(stride, len(X) - first), size)
 
@@ -96,4 +97,4 @@ def _search(rows: NDArray, centers: NDArray, labels: NDArray, distances: NDArray
                     square, index = odd[i], c + 1
                 best[i], winner[i], even[i], odd[i] = square, index, 0.0, 0.0
         for i in range(count):
-            labels[start + i], distances[start + i] = winner[i], np.sqrt(best[i])
+            labels[start + i], distances[start + i] = winner[i], math.sqrt(best[i])

@@ -1,6 +1,7 @@
 """The leaves of a growing hierarchy: which rows each one has, and the moves that change that."""
 
 import copy
+import math
 from typing import Literal, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from volviz.base.kernels import kernel
 from volviz.base.progress import report
 from volviz.methods.gabriel import gabriel_neighbors
+from volviz.methods.nearest import nearest, scan
 
 Reassign = Literal["partition", "local", "global"]
 
@@ -23,6 +25,7 @@ class Partition:
     labels, squares : per row, its leaf and its squared distance to that leaf's centre
     centers, counts : per leaf, its mean and its sum of weights
     errors, scatters : per leaf, the weighted sums of its rows' distances and of their squares
+    gaps : per pair of leaves, the squared distance between their centres
     """
 
     def __init__(self, rows: NDArray[np.float64], weights: NDArray[np.float64], room: int) -> None:
@@ -30,6 +33,7 @@ class Partition:
         self.labels = np.zeros(len(rows), np.int32)
         self.squares = np.zeros(len(rows))
         self.centers = np.zeros((room, rows.shape[1]))
+        self.gaps = np.zeros((room, room))
         self._totals = np.zeros((4, room))
         self._recenter(self._mask([0]))
 
@@ -49,6 +53,11 @@ class Partition:
         return self._totals[2]
 
     @property
+    def _reach(self) -> NDArray[np.float64]:
+        """Per leaf, the largest of its rows' `squares`."""
+        return self._totals[3]
+
+    @property
     def leaves(self) -> NDArray[np.intp]:
         return np.flatnonzero(self.counts)
 
@@ -56,7 +65,8 @@ class Partition:
         """Return a partition of the same rows that can change without changing this one."""
         twin = copy.copy(self)
         twin.labels, twin.squares = self.labels.copy(), self.squares.copy()
-        twin.centers, twin._totals = self.centers.copy(), self._totals.copy()
+        twin.centers, twin.gaps = self.centers.copy(), self.gaps.copy()
+        twin._totals = self._totals.copy()
         return twin
 
     def members(self, leaf: int) -> NDArray[np.intp]:
@@ -83,12 +93,13 @@ class Partition:
         members = self.members(leaf)
         offsets = self.rows[members] - sites[0]
         self.squares[members] = np.einsum("ij,ij->i", offsets, offsets)
-        self._totals[3, leaf] = self.squares[members].max()
+        self._reach[leaf] = self.squares[members].max()
+        _measure_gaps(self.centers, active, pair, self.gaps)
         self._recenter(self._reassign(active, active) | pair)
         return new
 
     def divide(self, leaf: int, leaving: NDArray[np.intp]) -> int:
-        """Make a new leaf of the rows `leaving`, which are some of `leaf`, and return its number."""
+        """Make a new leaf of some rows of `leaf`, and return its number."""
         new = int(np.argmin(self.counts))
         self.labels[leaving] = new
         self._recenter(self._mask([leaf, new]))
@@ -98,6 +109,15 @@ class Partition:
         """Give all the rows of one leaf to another."""
         self.labels[self.labels == gone] = kept
         self._recenter(self._mask([kept, gone]))
+
+    def close(self, leaf: int) -> None:
+        """Treat the rows of `leaf` as equal, so that it is not split."""
+        self.errors[leaf] = self.scatters[leaf] = 0
+
+    def jump(self, centers: NDArray[np.float64]) -> None:
+        """Start again, with each row in the leaf of the nearest of `centers`."""
+        self.labels = nearest(self.rows, centers)[0]
+        self._recenter(np.ones(len(self.centers), np.bool_))
 
     def relax(
         self, passes: int, moved: list[int] | None = None, among: NDArray[np.intp] | None = None
@@ -126,20 +146,37 @@ class Partition:
         return mask
 
     def _reassign(self, active: NDArray[np.bool_], moved: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Move each row to its nearest active centre, and return the leaves that changed."""
+        # A row can only prefer another centre if one of the two has moved, and if the row is more
+        # than half as far from its own centre as the other one is. That leaves a leaf few rivals.
+        top = np.flatnonzero(active)[-1] + 1
+        is_rival = self.gaps[:top, :top] < 4 * (self._reach * active)[:top, None]
+        is_rival &= active[:top] & (moved[:top] | moved[:top, None])
+        np.fill_diagonal(is_rival, False)
+        owners, rivals = np.divmod(np.flatnonzero(is_rival), top)
+        starts = np.searchsorted(owners, np.arange(len(active) + 1))
+        halfway = self.gaps[owners, rivals] / 4
         changed = np.zeros_like(active)
-        reach = self._totals[3]
-        _reassign(self.rows, self.labels, self.squares, self.centers, reach, active, moved, changed)
+
+        def move(rows: NDArray[np.float64], span: slice) -> None:
+            labels, squares = self.labels[span], self.squares[span]
+            _move_rows(rows, labels, squares, self.centers, starts, rivals, halfway, changed)
+
+        for _ in scan(move, self.rows, len(rivals) * self.rows.shape[1] // top, "Moving rows"):
+            pass
         return changed
 
     def _recenter(self, changed: NDArray[np.bool_]) -> None:
         self._totals[:, changed] = self.centers[changed] = 0
-        _recenter(
-            self.rows, self.weights, self.labels, self.squares, self.centers, self._totals, changed
+        members = np.flatnonzero(changed.take(self.labels))
+        _measure_leaves(
+            self.rows, self.weights, self.labels, members, self.squares, self.centers, self._totals
         )
+        _measure_gaps(self.centers, self.counts > 0, changed, self.gaps)
 
 
 @kernel
-def _square(a: NDArray, i: int, b: NDArray, j: int) -> float:
+def _square(a: NDArray, i: int, b: NDArray, j: int | np.intp) -> float:
     total = 0.0
     for column in range(a.shape[1]):
         difference = a[i, column] - b[j, column]
@@ -148,66 +185,59 @@ def _square(a: NDArray, i: int, b: NDArray, j: int) -> float:
 
 
 @kernel
-def _reassign(
-    rows: NDArray,
-    labels: NDArray,
-    squares: NDArray,
-    centers: NDArray,
-    reach: NDArray,
-    active: NDArray,
-    moved: NDArray,
-    changed: NDArray,
-) -> None:
-    # A row can only prefer another centre if one of the two has moved, and if the row is more than
-    # half as far from its own centre as the other centre is. That leaves each leaf a few rivals.
-    k = len(centers)
-    rivals, halfway, found = np.empty((k, k), np.intp), np.empty((k, k)), np.empty(k, np.intp)
-    for own in range(k):
-        found[own] = 0
-        for other in range(k if active[own] else 0):
-            if other != own and active[other] and (moved[own] or moved[other]):
-                square = _square(centers, own, centers, other) / 4
-                if square < reach[own]:
-                    rivals[own, found[own]], halfway[own, found[own]] = other, square
-                    found[own] += 1
-    for i in range(len(rows)):
-        own, best = labels[i], squares[i]
-        for slot in range(found[own]):
-            if halfway[own, slot] < squares[i]:
-                square = _square(rows, i, centers, rivals[own, slot])
-                if square < best:
-                    best, labels[i] = square, rivals[own, slot]
-        if labels[i] != own:
-            changed[own] = changed[labels[i]] = True
+def _measure_gaps(centers: NDArray, live: NDArray, moved: NDArray, gaps: NDArray) -> None:
+    for a in range(len(centers)):
+        if moved[a] and live[a]:
+            for b in range(len(centers)):
+                if live[b]:
+                    gaps[a, b] = gaps[b, a] = _square(centers, a, centers, b)
 
 
 @kernel
-def _recenter(
+def _move_rows(
     rows: NDArray,
-    weights: NDArray,
     labels: NDArray,
     squares: NDArray,
     centers: NDArray,
-    totals: NDArray,
+    starts: NDArray,
+    rivals: NDArray,
+    halfway: NDArray,
     changed: NDArray,
 ) -> None:
-    members, count = np.empty(len(rows), np.intp), 0
     for i in range(len(rows)):
-        members[count] = i
-        count += changed[labels[i]]
+        own, square = labels[i], squares[i]
+        winner, best = own, square
+        for slot in range(starts[own], starts[own + 1]):
+            if halfway[slot] < square:
+                other = _square(rows, i, centers, rivals[slot])
+                if other < best:
+                    winner, best = rivals[slot], other
+        if winner != own:
+            labels[i] = winner
+            changed[own] = changed[winner] = True
+
+
+@kernel
+def _measure_leaves(
+    rows: NDArray,
+    weights: NDArray,
+    labels: NDArray,
+    members: NDArray,
+    squares: NDArray,
+    centers: NDArray,
+    totals: NDArray,
+) -> None:
     # A running mean is exact for equal rows, so their leaf has no error and is never split.
-    for slot in range(count):
-        i = members[slot]
+    for i in members:
         leaf = labels[i]
+        share = weights[i] / (totals[0, leaf] + weights[i]) if totals[0, leaf] else 1.0
         totals[0, leaf] += weights[i]
-        share = weights[i] / totals[0, leaf]
         for column in range(rows.shape[1]):
             centers[leaf, column] += share * (rows[i, column] - centers[leaf, column])
-    for slot in range(count):
-        i = members[slot]
+    for i in members:
         leaf = np.intp(labels[i])
-        squares[i] = _square(rows, i, centers, leaf)
-        totals[1, leaf] += weights[i] * np.sqrt(squares[i])
-        totals[2, leaf] += weights[i] * squares[i]
-        if squares[i] > totals[3, leaf]:
-            totals[3, leaf] = squares[i]
+        squares[i] = square = _square(rows, i, centers, leaf)
+        totals[1, leaf] += weights[i] * math.sqrt(square)
+        totals[2, leaf] += weights[i] * square
+        if square > totals[3, leaf]:
+            totals[3, leaf] = square

@@ -20,7 +20,7 @@ class Sample:
 
 
 def draw(count: int, weights: NDArray | None, size: int, random: np.random.Generator) -> Sample:
-    """Return at most `size` of `count` rows. Heavy rows are likelier, and weightless ones absent."""
+    """Return at most `size` of `count` rows. A row's chance follows its weight."""
     if weights is None:
         if count <= size:
             return Sample(np.arange(count), np.ones(count), complete=True)

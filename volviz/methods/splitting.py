@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from volviz.base.progress import report
 from volviz.methods.partition import Partition, Reassign
 
-PASSES_PER_SPLIT = 2
+_PASSES_PER_SPLIT = 1
 _PASSES_PER_BISECTION = 20
 _EXACT_COLUMNS = 48
 _POWER_STEPS = 12
@@ -30,6 +30,12 @@ class Splitter:
     reassign: Reassign = "local"
     refine: bool = True
     pca_threshold: int | None = None
+    activity: str = "Splitting clusters"
+
+    @property
+    def settles(self) -> bool:
+        """Whether rows end at their nearest centre, whichever split they came from."""
+        return self.refine and self.reassign != "partition"
 
     def grow(self, partition: Partition, count: int, max_error: float = 0.0) -> list[Split]:
         """Split until there are `count` leaves, or the error is at most `max_error`."""
@@ -38,8 +44,13 @@ class Splitter:
         for _ in range(4 * count):
             if len(partition) >= count or partition.errors.sum() <= max_error:
                 break
-            report("Splitting clusters", len(partition) / count)
-            splits.append(self._split(partition, int(partition.errors.argmax())))
+            report(self.activity, len(partition) / count)
+            split = self._split(partition, int(partition.errors.argmax()))
+            if partition.counts[split.leaf] and partition.counts[split.new]:
+                splits.append(split)
+            else:  # Its rows differ only by rounding, like 0.3 and 0.1 + 0.2.
+                partition.merge(split.leaf, split.new)
+                partition.close(split.leaf)
         return splits
 
     def _split(self, partition: Partition, leaf: int) -> Split:
@@ -53,9 +64,9 @@ class Splitter:
         step = axis * np.sqrt(weights @ along**2 / weights.sum())
         sites = np.array([center - step, center + step])
         among = partition.neighborhood(leaf, self.reassign)
-        if self.refine and self.reassign != "partition":
+        if self.settles:
             new = partition.divide(leaf, members[best_cut(along, weights)])
-            partition.relax(PASSES_PER_SPLIT, [leaf, new], np.append(among, new))
+            partition.relax(_PASSES_PER_SPLIT, [leaf, new], np.append(among, new))
             return Split(leaf, new, sites)
         if self.refine:
             sites = _two_means(rows, weights, best_cut(along, weights))

@@ -85,7 +85,7 @@ class Tree:
         return sorted(nodes, key=lambda node: self._spans[node].start)
 
     def principal_axes(self, node: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Return the (d,) eigenvalues of a node's covariance, largest first, and its axes as rows."""
+        """Return the eigenvalues of a node's covariance, largest first, and its axes as rows."""
         if self.covariances is None:
             raise VolvizError("This tree has too many columns to keep its nodes' covariances.")
         variances, axes = np.linalg.eigh(self.covariances[node])

@@ -1,4 +1,4 @@
-"""Undoing the mistakes of greedy splitting: merge where leaves crowd, split where they lack."""
+"""Undoing the mistakes of greedy splitting. Every step here lowers the sum of squared distances."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,10 +7,38 @@ from volviz.base.progress import report
 from volviz.methods.partition import Partition
 from volviz.methods.splitting import best_cut, principal_axis
 
+CONVERGENCE_PASSES = 300
 _PASSES = 4
+_SHAKEN_PASSES = 30
+
+_SEARCH_WORK = 2 * 10**7
+_PATIENCE = 3, 12
+_MOST_SHAKES = 40
+
 _CHOICES = 4
 _STALE = 0.05  # A leaf's gain is measured again once its scatter has changed by this share.
-_WORTHWHILE = 1e-3  # Of the mean scatter of a leaf.
+_WORTHWHILE = 1e-3
+_ROUNDING = 1e-9
+_SHAKES = (0.3, 0.7, 1.5)  # In radii of a leaf.
+
+
+def refined(partition: Partition) -> Partition:
+    """Return better leaves, in which every row is at its nearest centre.
+
+    The search is longer for a small table, where it is cheap.
+    """
+    effort = _SEARCH_WORK // pass_work(len(partition.rows), partition.centers[partition.leaves])
+    partition.relax(_PASSES)
+    partition = repair(partition, patience=int(np.clip(effort, *_PATIENCE)))
+    partition.relax(CONVERGENCE_PASSES)
+    partition = shake(partition, rounds=min(effort, _MOST_SHAKES))
+    partition.relax(CONVERGENCE_PASSES)
+    return partition
+
+
+def pass_work(rows: int, centers: NDArray) -> int:
+    """Return about how many multiplications one pass over `rows` costs, overheads included."""
+    return rows * (centers.shape[0] + 4) * (centers.shape[1] + 8)
 
 
 def repair(partition: Partition, patience: int) -> Partition:
@@ -23,18 +51,16 @@ def repair(partition: Partition, patience: int) -> Partition:
     failed: set[tuple[int, int, int]] = set()
     for _ in range(4 * len(partition) + patience):
         report("Repairing clusters")
-        for leaf in np.flatnonzero(abs(partition.scatters - measured_at) > _STALE * measured_at):
-            gains[leaf], measured_at[leaf] = (
-                _best_split(partition, leaf)[0],
-                partition.scatters[leaf],
-            )
+        is_stale = abs(partition.scatters - measured_at) > _STALE * measured_at
+        for leaf in np.flatnonzero(is_stale).tolist():
+            report("Repairing clusters")
+            gains[leaf] = _best_split(partition, leaf)[0]
+        measured_at[is_stale] = partition.scatters[is_stale]
         move = next((move for move in _moves(partition, gains) if move not in failed), None)
         if move is None:
             break
         trial = _after(partition, *move)
-        scatter = partition.scatters.sum()
-        needed = scatter * (1 - _WORTHWHILE / len(partition))
-        if len(trial) == len(partition) and trial.scatters.sum() < needed:
+        if len(trial) == len(partition) and _gain(partition, trial) > _WORTHWHILE:
             partition = trial
         else:
             failed.add(move)
@@ -43,18 +69,42 @@ def repair(partition: Partition, patience: int) -> Partition:
     return partition
 
 
+def shake(partition: Partition, rounds: int) -> Partition:
+    """Displace the centres and let the rows settle again, keeping any result with less scatter.
+
+    Groups that overlap allow many stable partitions, which no single merge and split connects.
+    """
+    # The displacements are the same for every table, so the result needs no seed.
+    random = np.random.default_rng(0)
+    for _ in range(rounds):
+        report("Repairing clusters")
+        leaves = partition.leaves
+        radii = np.sqrt(partition.scatters[leaves] / partition.counts[leaves])
+        noise = random.normal(size=partition.centers[leaves].shape)
+        noise *= (random.choice(_SHAKES) * radii / np.linalg.norm(noise, axis=1))[:, None]
+        trial = partition.copy()
+        trial.jump(partition.centers[leaves] + noise)
+        trial.relax(_SHAKEN_PASSES)
+        if len(trial) == len(partition) and _gain(partition, trial) > _ROUNDING:
+            partition = trial
+    return partition
+
+
 def cheapest_pairs(partition: Partition, count: int) -> list[tuple[float, int, int]]:
     """Return the Ward costs and the leaves of up to `count` pairs, cheapest first."""
     leaves = partition.leaves
-    centers, inverse = partition.centers[leaves], 1 / partition.counts[leaves]
-    centers -= np.median(centers, axis=0)
-    products = centers @ centers.T
-    norms = products.diagonal()
-    costs = (norms[:, None] + norms - 2 * products) / (inverse[:, None] + inverse)
+    inverse = 1 / partition.counts[leaves]
+    costs = partition.gaps[leaves][:, leaves] / (inverse[:, None] + inverse)
     costs[np.tri(len(leaves), dtype=np.bool_)] = np.inf
     partners, least = costs.argmin(axis=1), costs.min(axis=1)
     cheapest = np.argsort(least[:-1])[:count]
     return [(least[i], int(leaves[i]), int(leaves[partners[i]])) for i in cheapest]
+
+
+def _gain(before: Partition, after: Partition) -> float:
+    """Return the fall in scatter, in units of the mean scatter of a leaf."""
+    scatter = before.scatters.sum()
+    return float(len(before) * (1 - after.scatters.sum() / scatter)) if scatter else 0.0
 
 
 def _moves(partition: Partition, gains: NDArray[np.float64]) -> list[tuple[int, int, int]]:
