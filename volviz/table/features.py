@@ -50,8 +50,9 @@ def build_features(
         rows = np.flatnonzero(wanted)
         if not len(rows):
             raise VolvizError("There are no rows to cluster: the selection is empty.")
+    notes: list[Note] = []
     if features.columns:
-        columns, notes = _named_columns(table, features.columns), []
+        columns = _named_columns(table, features.columns)
     else:
         columns, notes = choose_columns(table, rows, one_hot=features.one_hot, exclude=exclude)
 

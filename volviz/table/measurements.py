@@ -28,7 +28,7 @@ def choose_columns(
     """Return the columns that hold measurements, and a note for each reason to leave some out."""
     excluded = {table.column(name) for name in exclude}
     left_out: dict[str, list[Column]] = defaultdict(list)
-    chosen = []
+    chosen: list[Column] = []
     for column in table.columns:
         if column.kind == "number" and column not in excluded:
             reason = _why_not_measured(column, rows)

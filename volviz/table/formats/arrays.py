@@ -31,7 +31,7 @@ def read_numpy(data: bytes, reading: Reading, name: str) -> RawTable:
             ) from error
         raise VolvizError(f"{name} is cut short or damaged.") from error
     if len(arrays) == 1:
-        return _from_array(*arrays.values(), name)
+        return _from_array(arrays.popitem()[1], name)
     if reading.sheet is not None:
         return _from_array(arrays[pick_part(reading.sheet, list(arrays), name, "array")], name)
 
@@ -155,7 +155,7 @@ def _from_pandas(frame: Any, name: str) -> RawTable:
             codes = pl.Series(cells.cat.codes.to_numpy()).replace(-1, None)
             series = pl.Series(levels, dtype=pl.Enum(levels)).gather(codes)
         else:
-            series = _series(np.where(cells.isna(), None, cells.astype(object)), name)
+            series = _series(np.asarray(cells.astype(object).where(cells.notna(), None)), name)
         parts = label if isinstance(label, tuple) else (label,)
         columns.append((".".join(str(part) for part in parts if part != ""), series))
     return _from_columns(columns, name)

@@ -18,7 +18,9 @@ _TOTAL = re.compile(
     r"|average|avg|median|mittelwert|moyenne|std\.?(?: ?dev\.?)?|итого|всего|合計|合计|总计|합계)"
     r"(?: \(.*\)| général)?:?"
 )
-_PROSE = re.compile(r"(?i)^[*(\[†©]|^(?:sources?|notes?|end)\b|: |:$|\.$|(?:\S+ ){5}|\d rows")
+_PROSE = re.compile(
+    r"(?i)^[*(\[†©]|^(?:sources?|notes?|end)\b|: |:$|(?:\S+ ){3}\S+\.$|(?:\S+ ){6}|\d rows"
+)
 
 
 def finish_table(
@@ -55,7 +57,8 @@ def finish_table(
     if unwanted.any():
         body = body.filter(~unwanted)
 
-    written = header.names + [""] * (body.width - len(header.names))
+    written = [re.sub(r"^'(?=[=+\-@])", "", name) for name in header.names]
+    written += [""] * (body.width - len(written))
     used = [i for i, series in enumerate(body) if written[i] or series.null_count() < body.height]
     names, name_notes = unique_names(written[index] for index in used)
     frame = pl.DataFrame([body[:, i].alias(name) for i, name in zip(used, names, strict=True)])

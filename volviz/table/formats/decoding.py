@@ -84,8 +84,8 @@ def _is_utf8(data: bytes) -> bool:
 def _decode_unmarked(data: bytes) -> tuple[str, Note]:
     lines = [line for line in data.splitlines() if not line.isascii()]
     words = list(dict.fromkeys(_ODD_WORD.findall(b" ".join(lines)[:200_000])))[:2_000]
-    sound = [line for line in lines[:5_000] if _is_utf8(line)]
-    if len(sound) >= len(lines[:5_000]) / 2:
+    lenient = b" ".join(lines)[:200_000].decode(errors="replace")
+    if lenient.count("\ufffd") <= len(re.findall("[^\0-\x7f\ufffd]", lenient)) / 2:
         text = re.sub(
             "[\udc80-\udcff]",
             lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"),

@@ -33,7 +33,7 @@ from volviz.table.formats.dialect import (
 )
 from volviz.table.formats.header import COMMENT, HEAD_ROWS, Header, find_header
 from volviz.table.formats.raw import RawTable, check_width
-from volviz.table.options import Reading
+from volviz.table.options import DecimalMark, Reading
 from volviz.table.parsing.cells import VALUES, shape_of
 from volviz.table.parsing.numbers import examine_numbers
 from volviz.table.wording import Note
@@ -145,7 +145,7 @@ def _is_plain_utf8(head: bytes) -> bool:
 def _finish(
     body: pl.DataFrame, layout: TextLayout, reading: Reading, notes: list[Note]
 ) -> RawTable:
-    likely = "comma" if layout.dialect.delimiter == ";" else None
+    likely: DecimalMark | None = "comma" if layout.dialect.delimiter == ";" else None
     return finish_table(body, layout.header, reading, layout.notes + notes, likely)
 
 

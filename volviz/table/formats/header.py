@@ -275,6 +275,7 @@ def _after_subheadings(rows: Sequence[Row], start: int, profile: Profile) -> int
             continue
         values, words = profile.count(row)
         is_rule = all(re.fullmatch(r":?[-=+]{3,}:?|", cell) for cell in row)
+        is_units = all(is_unit(cell) for cell in row if cell)
         recurs = any(
             shape_of(row[at]) is Shape.WORD and row[at : at + 1] == other[at : at + 1]
             for other in rows[index + 3 : index + 200]
@@ -282,7 +283,7 @@ def _after_subheadings(rows: Sequence[Row], start: int, profile: Profile) -> int
             if at < len(row) and other != row
         )
         is_heading = words > values and not recurs and (words > 1 or _is_units(row))
-        if not (is_rule or is_heading):
+        if not (is_rule or is_heading or (is_units and not values and not recurs)):
             break
         end = index + 1
     return end
@@ -313,7 +314,7 @@ def _variety(row: Row) -> int:
 
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
-    return bool(cells) and sum(map(is_unit, cells)) >= len(cells) / 2
+    return sum(map(is_unit, cells)) > len(cells) / 2
 
 
 def _uncommented(row: Row, width: int) -> list[str]:

@@ -32,7 +32,7 @@ def check_width(count: int, name: str) -> None:
 
 
 def unique_names(written: Iterable[str]) -> tuple[list[str], list[Note]]:
-    """Return a distinct, tidy name for each column: ``column_3`` if unnamed, ``x_2`` if repeated."""
+    """Return distinct, tidy names: ``column_3`` if one is unnamed, ``x_2`` if repeated."""
     tidy = [" ".join(name.replace("\ufeff", "").split()) for name in written]
     taken = set(tidy)
     names: dict[str, None] = {}

@@ -37,7 +37,7 @@ def read_json(data: bytes, reading: Reading, name: str) -> RawTable:
     if reading.sheet is not None and list(tables) != [""]:
         path = pick_part(reading.sheet, list(tables), name, "list")
     else:
-        path = max(tables, key=lambda path: len(tables[path]))
+        path = max(tables, key=lambda path: (path == "data", len(tables[path])))
         notes += part_notes(path, list(tables), "list")
 
     rows = tables[path]
@@ -61,7 +61,7 @@ def from_records(records: list[Any], name: str) -> RawTable:
         cells.extend([None] * (len(records) - len(cells)))
         series.append(to_series(cells))
     # An object that is null in some records would leave an empty column beside its fields.
-    parents = {key.rpartition(".")[0] for key in columns}
+    parents = {key[: dot.start()] for key in columns for dot in re.finditer(r"\.", key)}
     kept = {
         key: s for key, s in zip(columns, series, strict=True) if s.count() or key not in parents
     }

@@ -109,7 +109,7 @@ def _with_exact_numbers(
 
 
 def _check_extent(data: bytes, name: str) -> None:
-    """Refuse an .xlsx sheet with a stray far cell: calamine would allocate all that lies between."""
+    """Refuse an .xlsx sheet with a stray far cell: calamine allocates all that lies between."""
     if not data.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:

@@ -56,7 +56,10 @@ class Shape(Enum):
 VALUES = (Shape.NUMBER, Shape.QUANTITY, Shape.DATE)
 
 _PATTERNS = (
-    (Shape.NUMBER, re.compile(rf"(?:[-+−]?(?:{DIGITS}|(?i:inf|infinity))|\({DIGITS}\))$")),
+    (
+        Shape.NUMBER,
+        re.compile(rf"(?:[-+−]?(?:{DIGITS}|(?i:inf|infinity))|\({DIGITS}\)|{DIGITS}-)$"),
+    ),
     (Shape.MISSING, re.compile(MISSING_VALUE.replace("/x ", "/ "))),  # x is a common column name.
     (
         Shape.QUANTITY,

@@ -20,6 +20,7 @@ from volviz.table.parsing.dates import (
     ORDER_NAMES,
     DateEvidence,
     DateFormat,
+    examine_counts,
     examine_dates,
 )
 from volviz.table.parsing.numbers import NumberEvidence, NumberFormat, examine_numbers
@@ -90,12 +91,14 @@ def _examine(
     missing = probe.is_missing(cells)
     spellings, cells = cells.filter(missing), cells.filter(~missing)
     if cells.is_empty():
-        labels = not spellings.str.contains(MISSING_TEXT).all() and spellings.n_unique() > 1
+        # With no number beside them, "x" and "none" are labels.
+        labels = (spellings.str.contains("[A-Za-z]") & ~spellings.str.contains(MISSING_TEXT)).any()
         return None if labels and not kind else NumberEvidence(0)
 
     found: NumberEvidence | DateEvidence = examine_numbers(cells)
     if kind == "date" or (not kind and (found.readable < len(cells) or names_date(name))):
-        dates = examine_dates(cells, reading.date_order)
+        dates = examine_counts(cells) if kind else None
+        dates = dates or examine_dates(cells, reading.date_order)
         found = dates if kind == "date" or dates.readable >= max(found.readable, 1) else found
     noun = "numbers" if isinstance(found, NumberEvidence) else "dates"
     if kind and not found.readable:
@@ -189,12 +192,14 @@ def _date_format(
         remarks.add(f"Read the dates in {{names}} as {ORDER_NAMES[order]}.", name, "date_order")
     if found.pattern == "%Y%m%d":
         remarks.add("Read the digits in {names} as dates.", name, "column_kinds")
+    if found.count:
+        remarks.add(f"Read {{names}} as {found.count.name}.", name, "column_kinds")
     if found.short_years:
         span = f"{1900 + CENTURY_PIVOT} to {1999 + CENTURY_PIVOT}"
         remarks.add(f"Read the two-digit years in {{names}} as {span}.", name, "column_kinds")
     if found.shifted:
         remarks.add("Converted the times in {names} to UTC.", name, "column_kinds")
-    return DateFormat(order, found.timed, found.zoned, found.pattern)
+    return DateFormat(order, found.timed, found.zoned, found.pattern, found.count)
 
 
 def _plain_parser(

@@ -21,6 +21,26 @@ _ISO_PATTERNS = (
 
 
 @dataclass(frozen=True)
+class DateCount:
+    """A way to give a date as one number, known by the range that such numbers fall in."""
+
+    name: str
+    low: float
+    high: float
+    unit_seconds: float
+    epoch: float = 0.0
+    """1 January 1970, in this count."""
+
+
+SPREADSHEET_DAYS = DateCount("a spreadsheet's day numbers", 10_000, 80_000, 86_400, 25_569)
+_COUNTS = (
+    SPREADSHEET_DAYS,
+    DateCount("seconds since 1970", 1e8, 5e9, 1),
+    DateCount("milliseconds since 1970", 1e11, 5e12, 1e-3),
+)
+
+
+@dataclass(frozen=True)
 class DateFormat:
     """How to read one column's dates."""
 
@@ -29,14 +49,21 @@ class DateFormat:
     zoned: bool = False
     pattern: str | None = None
     """An ISO 8601 pattern that every cell followed, which is much faster to read."""
+    count: DateCount | None = None
 
     def parse(self, cells: pl.Series) -> pl.Series:
         """Return the dates in trimmed cells, with null for what is not one."""
         moments = None
-        if self.pattern:
+        if self.count:
+            counts = cells.cast(pl.Float64, strict=False) - self.count.epoch
+            milliseconds = (counts * self.count.unit_seconds * 1e3).round()
+            moments = (milliseconds * 1e3).cast(pl.Int64, strict=False).cast(pl.Datetime("us"))
+        elif self.pattern:
             moments = cells.str.to_datetime(self.pattern, time_unit="us", strict=False)
-        if moments is None or moments.null_count() > cells.null_count():
-            moments = _split(cells).select(_moment(self.order)).to_series().alias(cells.name)
+        if moments is None:
+            moments = _parse_spelled(cells, self.order)
+        elif (pending := moments.is_null() & cells.is_not_null()).any():
+            moments.scatter(pending.arg_true(), _parse_spelled(cells.filter(pending), self.order))
         if not self.timed:
             return moments.dt.date()
         return moments.dt.replace_time_zone("UTC" if self.zoned else None)
@@ -56,21 +83,25 @@ class DateEvidence:
     shifted: bool = False
     short_years: bool = False
     pattern: str | None = None
+    count: DateCount | None = None
 
 
 def examine_dates(cells: pl.Series, order: DateOrder | None) -> DateEvidence:
     """Look at trimmed cells, none of them missing. `order` is the user's choice, if any."""
     for pattern in _ISO_PATTERNS:
-        if _all_follow(cells.head(10), pattern) and _all_follow(cells, pattern):
-            timed, zoned = "%H" in pattern, pattern.endswith("Z")
+        if _follow(cells.head(10), pattern) is None:
+            continue
+        if (moments := _follow(cells, pattern)) is not None:
+            timed, zoned = _have_times(moments), pattern.endswith("Z")
             return DateEvidence(len(cells), ("ymd",), timed=timed, zoned=zoned, pattern=pattern)
 
+    cells, repeats = cells.unique(maintain_order=True), cells.unique_counts()
     parts = _split(cells)
     dotted = (parts["mark"] == ".").any()
     candidates: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd") if dotted else ("mdy", "dmy", "ymd")
     candidates = (order,) if order else candidates
     readings = parts.select(**{name: _moment(name) for name in candidates})
-    counts = {name: readings[name].count() for name in candidates}
+    counts = {name: int(repeats.filter(readings[name].is_not_null()).sum()) for name in candidates}
     best = tuple(name for name in candidates if counts[name] == max(counts.values()))
     best = tuple(name for name in best if name != "ymd") or best
     if len(best) == 2 and readings[best[0]].equals(readings[best[1]]):
@@ -84,16 +115,42 @@ def examine_dates(cells: pl.Series, order: DateOrder | None) -> DateEvidence:
         readable=counts[best[0]],
         orders=best,
         example=examples[0] if len(examples) else None,
-        timed=parts["hour"].count() > 0 and (readings[best[0]].dt.time().cast(pl.Int64) != 0).any(),
+        timed=_have_times(readings[best[0]]),
         zoned=parts["utc"].count() + parts["zone_hours"].count() > 0,
         shifted=bool((parts["zone_hours"].cast(pl.Int64) != 0).any()),
         short_years=not parts.filter(short & (pl.col("third").str.len_bytes() == 2)).is_empty(),
     )
 
 
-def _all_follow(cells: pl.Series, pattern: str) -> bool:
-    years = cells.str.to_datetime(pattern, time_unit="us", strict=False).dt.year()
-    return bool((years >= 1000).fill_null(False).all())
+def find_count(numbers: pl.Series) -> DateCount | None:
+    """Return the count of days or seconds in whose range all of `numbers` fall."""
+    fitting = (count for count in _COUNTS if numbers.is_between(count.low, count.high).all())
+    return next(fitting, None) if len(numbers) else None
+
+
+def examine_counts(cells: pl.Series) -> DateEvidence | None:
+    """Return how cells that are plain numbers could stand for dates."""
+    numbers = cells.cast(pl.Float64, strict=False).fill_null(0)
+    if (count := find_count(numbers)) is None:
+        return None
+    timed = count is not SPREADSHEET_DAYS or (numbers != numbers.round()).any()
+    return DateEvidence(len(cells), ("ymd",), timed=timed, count=count)
+
+
+def _parse_spelled(cells: pl.Series, order: DateOrder) -> pl.Series:
+    distinct = cells.unique()  # Dates repeat, and taking one apart is slow.
+    moments = _split(distinct).select(_moment(order)).to_series()
+    return cells.replace_strict(distinct, moments, return_dtype=moments.dtype)
+
+
+def _follow(cells: pl.Series, pattern: str) -> pl.Series | None:
+    """Return the moments in `cells` if all of them follow `pattern`."""
+    moments = cells.str.to_datetime(pattern, time_unit="us", strict=False)
+    return moments if (moments.dt.year() >= 1000).fill_null(False).all() else None
+
+
+def _have_times(moments: pl.Series) -> bool:
+    return (moments.dt.time().cast(pl.Int64) != 0).any()
 
 
 def _split(cells: pl.Series) -> pl.DataFrame:

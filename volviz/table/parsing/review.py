@@ -7,6 +7,8 @@ import polars as pl
 
 from volviz.base.errors import counted
 from volviz.table.model import Column
+from volviz.table.names import names_date
+from volviz.table.parsing.dates import find_count
 from volviz.table.parsing.parsers import Parser
 from volviz.table.wording import Note, Remarks, listed, name_key
 
@@ -65,6 +67,9 @@ def _review_numbers(column: Column, remarks: Remarks) -> None:
             text = f"Treated {counted(infinite, 'infinite value')} in {{names}} as missing."
             remarks.add(text, column.name)
         series = series.filter(series.is_finite())
+    if names_date(column.name) and (count := find_count(series.drop_nulls().head(1_000))):
+        text = f"Kept {{names}} as numbers, but they may be dates: {count.name}."
+        remarks.add(text, column.name, "column_kinds")
     if series.count() < 10:
         return
     for extreme in series.min(), series.max():
