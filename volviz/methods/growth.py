@@ -16,7 +16,7 @@ from volviz.methods.moments import check_finite, checked_weights, measure
 from volviz.methods.partition import Partition, Reassign
 from volviz.methods.refinement import CONVERGENCE_PASSES, pass_work, refined
 from volviz.methods.regions import Regions
-from volviz.methods.sampling import Sample, draw, with_strays
+from volviz.methods.sampling import Sample, draw, thinned, with_strays
 from volviz.methods.splitting import Split, Splitter
 from volviz.methods.tree import Tree, build_tree, ward_merges
 
@@ -93,23 +93,10 @@ def grow_hierarchy(
         count = MAX_CLUSTERS
 
     sample = draw(len(X), weights, max(sample_size or len(X), count or 0), random)
-    limit = max_error or 0.0
-    leaves = _cluster(X, sample, splitter, count, limit)
-    # All the rows may show what a sample did not: a rare group, or more error than is allowed.
-    for retry in range(0 if sample.complete else _RETRIES):
-        error = leaves.error(weights)
-        is_short = len(leaves) < (count or 0) and error > (max_error or 0)
-        if retry and not is_short:
-            break
-        if wider := with_strays(sample, leaves.distances, weights, random):
-            sample = wider
-        elif is_short and max_error:
-            limit *= _ERROR_MARGIN * max_error / error
-        else:
-            break
-        leaves = _cluster(X, sample, splitter, count, limit)
-    if splitter.settles and not sample.complete:
-        leaves = _polished(X, weights, leaves, sample)
+    if sample.complete:
+        leaves = _cluster(X, weights, sample, splitter, count, max_error or 0.0)
+    else:
+        leaves, sample = _cluster_large(X, weights, sample, splitter, count, max_error, random)
 
     regions = leaves.regions
     moments = measure(X, leaves.labels, weights, regions.centers)
@@ -138,8 +125,40 @@ def grow_hierarchy(
     )
 
 
+def _cluster_large(
+    X: NDArray,
+    weights: NDArray | None,
+    sample: Sample,
+    splitter: Splitter,
+    count: int | None,
+    max_error: float | None,
+    random: np.random.Generator,
+) -> tuple[_Leaves, Sample]:
+    """Cluster a sample, and again if the other rows show a rare group or too much error."""
+    limit = max_error or 0.0
+    leaves = _cluster(X, weights, sample, splitter, count, limit)
+    for retry in range(_RETRIES):
+        error = leaves.error(weights)
+        stopped_early = len(leaves) < (count or 0) and error > (max_error or 0)
+        if retry and not stopped_early:
+            break
+        if wider := with_strays(sample, leaves.distances, weights, random):
+            sample = wider
+        elif stopped_early and max_error:
+            limit *= _ERROR_MARGIN * max_error / error
+        else:
+            break
+        leaves = _cluster(X, weights, sample, splitter, count, limit)
+    return _polished(X, weights, leaves) if splitter.settles else leaves, sample
+
+
 def _cluster(
-    X: NDArray, sample: Sample, splitter: Splitter, count: int | None, max_error: float
+    X: NDArray,
+    weights: NDArray | None,
+    sample: Sample,
+    splitter: Splitter,
+    count: int | None,
+    max_error: float,
 ) -> _Leaves:
     """Grow `count` leaves on a sample, or as many as it has groups, and assign every row."""
     rows = np.ascontiguousarray(X[sample.index], np.float64)
@@ -151,14 +170,14 @@ def _cluster(
 
     # BLAS threads slow products this small, and their number changes how the sums are rounded.
     with _thread_pools().limit(limits=1, user_api="blas"):
-        count = count or choose_count(rows, sample.weights)
+        count = count or choose_count(*thinned(rows, sample.weights))
         partition, splits = _grow(rows, sample.weights, splitter, count, max_error)
     regions = Regions.around(partition.centers[partition.leaves] + origin)
     if splitter.reassign == "partition" and splits:
         forks = np.array([(split.leaf, split.new) for split in splits], np.int32)
         regions = Regions(regions.centers, forks, np.array([s.sites for s in splits]) + origin)
     if len(rows) < len(X) or splitter.settles:
-        return _assign(X, regions, sample)
+        return _assign(X, weights, regions)
     labels = np.searchsorted(partition.leaves, partition.labels).astype(np.int32)
     return _Leaves(regions, labels, np.sqrt(partition.squares))
 
@@ -178,21 +197,25 @@ def _grow(
     return partition, splits
 
 
-def _polished(X: NDArray, weights: NDArray | None, leaves: _Leaves, sample: Sample) -> _Leaves:
+def _polished(X: NDArray, weights: NDArray | None, leaves: _Leaves) -> _Leaves:
     """Take the sampling noise out of the centres with passes over all rows, if those are cheap."""
     for _ in range(min(_POLISH_PASSES, _POLISH_WORK // pass_work(len(X), leaves.regions.centers))):
         means = measure(X, leaves.labels, weights, leaves.regions.centers).centers
-        leaves = _assign(X, Regions.around(means), sample)
+        polished = _assign(X, weights, Regions.around(means))
+        if len(polished) < len(leaves):
+            break
+        leaves = polished
     return leaves
 
 
-def _assign(X: NDArray, regions: Regions, sample: Sample) -> _Leaves:
-    """Give every row its leaf, leaving out any centre that is nearest to no sampled row."""
+def _assign(X: NDArray, weights: NDArray | None, regions: Regions) -> _Leaves:
+    """Give every row its leaf, leaving out any centre that gets no weight."""
     labels, distances = regions.assign(X)
     check_finite(distances.max())
-    used = np.unique(labels[sample.index])
-    if len(used) < len(regions.centers):
-        return _assign(X, Regions.around(regions.centers[used]), sample)
+    is_used = np.zeros(len(regions.centers), np.bool_)
+    is_used[labels if weights is None else labels[weights > 0]] = True
+    if not is_used.all():
+        return _assign(X, weights, Regions.around(regions.centers[is_used]))
     return _Leaves(regions, labels, distances)
 
 

@@ -72,6 +72,12 @@ class Partition:
     def members(self, leaf: int) -> NDArray[np.intp]:
         return np.flatnonzero(self.labels == leaf)
 
+    def offsets(self, members: NDArray[np.intp]) -> NDArray[np.float64]:
+        """Return some rows of one leaf, measured from its centre."""
+        offsets = self.rows.take(members, axis=0)
+        offsets -= self.centers[self.labels[members[0]]]
+        return offsets
+
     def neighborhood(self, leaf: int, reassign: Reassign) -> NDArray[np.intp]:
         """Return `leaf` and the leaves that trade rows with it under a strategy."""
         if reassign == "partition":

@@ -132,7 +132,7 @@ def _best_split(partition: Partition, leaf: int) -> tuple[float, NDArray[np.intp
     members = partition.members(leaf)
     if not partition.scatters[leaf]:
         return 0.0, members[:0]
-    offsets, weights = partition.rows[members] - partition.centers[leaf], partition.weights[members]
+    offsets, weights = partition.offsets(members), partition.weights[members]
     cut = best_cut(offsets @ principal_axis(offsets, weights), weights)
     pull = weights[cut] @ offsets[cut]
     gain = pull @ pull * (1 / weights[cut].sum() + 1 / np.delete(weights, cut).sum())

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 _STRAY_QUANTILE = 0.99
 _STRAY_FACTOR = 2
+_THINNED_VALUES = 2**21
+_FEWEST_THINNED = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +31,20 @@ def draw(count: int, weights: NDArray | None, size: int, random: np.random.Gener
     if np.count_nonzero(weights) <= size:
         index = np.flatnonzero(weights)
         return Sample(index, weights[index], complete=True)
-    index, hits = np.unique(
-        random.choice(count, size, p=weights / weights.sum()), return_counts=True
-    )
-    return Sample(index, hits * (weights.sum() / size), complete=False)
+    # Priority sampling (Duffield, Lund and Thorup) is unbiased, and never takes a row twice.
+    priorities = weights / (1 - random.random(count))
+    threshold = np.partition(priorities, -size - 1)[-size - 1]
+    index = np.flatnonzero(priorities > threshold)
+    return Sample(index, np.maximum(weights[index], threshold), complete=False)
+
+
+def thinned(rows: NDArray, weights: NDArray) -> tuple[NDArray, NDArray]:
+    """Return enough of weighted `rows` for an estimate. Only a wide or huge array loses any."""
+    size = max(_FEWEST_THINNED, _THINNED_VALUES // rows.shape[1])
+    if len(rows) <= size:
+        return rows, weights
+    index = np.sort(np.random.default_rng(0).choice(len(rows), size, replace=False))
+    return rows[index], weights[index]
 
 
 def with_strays(

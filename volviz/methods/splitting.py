@@ -11,7 +11,8 @@ from volviz.methods.partition import Partition, Reassign
 _PASSES_PER_SPLIT = 1
 _PASSES_PER_BISECTION = 20
 _EXACT_COLUMNS = 48
-_POWER_STEPS = 12
+_POWER_STEPS = 8
+_SLOW_VALUES = 2**22
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +56,9 @@ class Splitter:
 
     def _split(self, partition: Partition, leaf: int) -> Split:
         members = partition.members(leaf)
-        rows, weights = partition.rows[members], partition.weights[members]
+        offsets, weights = partition.offsets(members), partition.weights[members]
         center = partition.centers[leaf]
         by_column = self.pca_threshold is not None and weights.sum() > self.pca_threshold
-        offsets = rows - center
         axis = (widest_column if by_column else principal_axis)(offsets, weights)
         along = offsets @ axis
         step = axis * np.sqrt(weights @ along**2 / weights.sum())
@@ -69,21 +69,24 @@ class Splitter:
             partition.relax(_PASSES_PER_SPLIT, [leaf, new], np.append(among, new))
             return Split(leaf, new, sites)
         if self.refine:
-            sites = _two_means(rows, weights, best_cut(along, weights))
+            sites = center + _two_means(offsets, weights, best_cut(along, weights))
         return Split(leaf, partition.split(leaf, sites, among), sites)
 
 
 def principal_axis(offsets: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray:
     """Return the unit direction in which (m, d) `offsets` from a centre vary most."""
-    scaled = offsets * np.sqrt(weights)[:, None]
-    scaled /= np.abs(scaled).max()
+    weights = weights / weights.max()
     if offsets.shape[1] <= _EXACT_COLUMNS:
-        axis = np.linalg.eigh(scaled.T @ scaled)[1][:, -1]
+        axis = np.linalg.eigh(offsets.T * weights @ offsets)[1][:, -1]
     else:
         axis = offsets[np.einsum("ij,ij->i", offsets, offsets).argmax()]
         for _ in range(_POWER_STEPS):
-            axis = (scaled @ axis) @ scaled
-            axis /= np.linalg.norm(axis)
+            if offsets.size > _SLOW_VALUES:
+                report("Splitting clusters")
+            axis = axis / np.abs(axis).max()
+            axis = (offsets @ axis * weights) @ offsets
+        axis /= np.abs(axis).max()
+        axis /= np.linalg.norm(axis)
     return axis * np.sign(axis[np.abs(axis).argmax()])
 
 
