@@ -69,7 +69,7 @@ def test_a_logarithm_loses_no_row_at_or_below_zero():
     assert "3 values of zero or less" in said(matrix)
 
 
-@pytest.mark.parametrize("outlier", [1e9, -1e300])
+@pytest.mark.parametrize("outlier", [1e9, -1.7e308])
 def test_one_far_outlier_does_not_flatten_its_column(outlier):
     values = X.copy()
     values[0, 0] = outlier

@@ -1,5 +1,6 @@
 """The points of a VTK file and their data, as a table."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,11 @@ def read_mesh(path: Path) -> pl.DataFrame:
 
     unreadable = VolvizError(f"{path.name} is damaged, or is a VTK file without points.")
     try:
-        with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            pv.vtk_verbosity("off"),
+            pv.VtkErrorCatcher(send_to_logging=False) as caught,
+        ):
             mesh = pv.read(path)
     except (OSError, ValueError, RuntimeError) as error:
         raise unreadable from error

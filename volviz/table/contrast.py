@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.table.model import Column
+from volviz.table.model import SUMMABLE, Column
 
 _SAMPLE_ROWS = 5_000
 _LARGEST_EFFECT = 100.0
@@ -65,7 +65,7 @@ def _present(column: Column, rows: NDArray[np.intp]) -> NDArray[np.float64]:
         values = column.values[rows]
     else:  # `values` would keep a float64 copy of the whole column.
         values = Column(column.series.gather(rows), column.kind).numbers()
-    return values[~np.isnan(values)]
+    return values[np.abs(values) < SUMMABLE]
 
 
 def _effect(inside: NDArray[np.float64], outside: NDArray[np.float64]) -> float:

@@ -19,7 +19,10 @@ from volviz.table.wording import Note, match_name
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Column", "Note", "Table"]
+__all__ = ["SUMMABLE", "Column", "Note", "Table"]
+
+SUMMABLE = 1e290
+"""Numbers up to this size can be added up. Some programs write 1.8e308 for "no data"."""
 
 _EPOCH = datetime(1970, 1, 1)
 
@@ -108,7 +111,7 @@ class Column:
         """The width of the bulk of the values, which says how many digits tell them apart."""
         sample = self.series.gather_every(max(1, len(self.series) // 2_000))
         values = Column(sample, self.kind).numbers()
-        values = values[np.isfinite(values)]
+        values = values[np.abs(values) < SUMMABLE]
         return float(np.ptp(np.quantile(values, [0.05, 0.95]))) if len(values) else 0.0
 
     def _digits(self, value: float) -> int:
@@ -208,7 +211,7 @@ def _summary(column: Column) -> dict[str, Any]:
             values = values[~np.isnan(values)] if column.missing else values
             low, high = float(values.min()), float(values.max())
             # Dividing first keeps a sum of huge values finite.
-            mean = (values / len(values)).sum() if max(-low, high) > 1e290 else values.mean()
+            mean = (values / len(values)).sum() if max(-low, high) > SUMMABLE else values.mean()
             figures = [float(mean), low, high]
         elif column.kind == "date":
             moments = pl.Series([series.mean(), None]).cast(series.dtype).head(1)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from volviz.base.errors import counted
 from volviz.base.progress import report
-from volviz.table.model import Column, Table
+from volviz.table.model import SUMMABLE, Column, Table
 from volviz.table.options import Scaling
 from volviz.table.wording import Remarks
 
@@ -174,12 +174,17 @@ def fit_number(
         present = _logarithm(present, log_unit)
 
     gaps = len(values) - len(present)
+    low, high = float(present.min()), float(present.max())
+    bounds = None
+    if max(-low, high) > SUMMABLE:
+        bounds = (-SUMMABLE, SUMMABLE)
+        present, (low, high) = np.clip(present, *bounds), np.clip([low, high], *bounds)
     sample = _sample(present)
     fill = float(np.median(present if gaps else sample))
-    low, high = float(present.min()), float(present.max())
     if scaling == "none":
-        bounds = (fill - _LARGEST, fill + _LARGEST) if high - low > _LARGEST else None
-    elif bounds := _bulk_bounds(present, sample, low, high):
+        bounds = (fill - _LARGEST, fill + _LARGEST) if high - low > _LARGEST else bounds
+    elif bulk := _bulk_bounds(present, sample, low, high):
+        bounds = bulk
         far = counted(int(((present < bounds[0]) | (present > bounds[1])).sum()), "far outlier")
         text = f"Capped {far} in {{names}} for the clustering, so as not to flatten the rest."
         remarks.add(text, column.name, "scaling")

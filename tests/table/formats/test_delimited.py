@@ -110,6 +110,7 @@ def test_units_are_kept(read):
         ("x,y\n" + BODY, ["column_1", "x", "y"], ROWS),
         ("x,x,x_2\n" + BODY, ["x", "x_3", "x_2"], ROWS),
         ("#,x,y\n" + BODY, ["#", "x", "y"], ROWS),
+        ("*,^x$,y\n" + BODY, ["(*)", "(^x$)", "y"], ROWS),
         ("name,Size,\n,min,max\n" + BODY, ["name", "Size min", "Size max"], ROWS),
         (",Left,Right\nname,x,x\n" + BODY, ["name", "Left x", "Right x"], ROWS),
         ("x\n1,5\n2,25\n", ["x"], [(1.5,), (2.25,)]),

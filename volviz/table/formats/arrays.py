@@ -2,10 +2,10 @@
 
 import io
 import sys
-import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ def read_numpy(data: bytes, reading: Reading, name: str) -> RawTable:
     try:
         loaded = np.load(io.BytesIO(data), allow_pickle=False)
         arrays = {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
-    except (ValueError, EOFError, MemoryError, SyntaxError, zipfile.BadZipFile) as error:
+    except (ValueError, EOFError, MemoryError, SyntaxError, TokenError) as error:
         if "allow_pickle" in str(error):
             raise VolvizError(
                 f"{name} holds Python objects, which are unsafe to load: save it as numbers."

@@ -6,8 +6,9 @@ import re
 import polars as pl
 
 from volviz.base.errors import counted
-from volviz.table.formats.header import COMMENT, Header, Profile, Row
+from volviz.table.formats.header import Header
 from volviz.table.formats.raw import RawTable, unique_names
+from volviz.table.formats.rows import COMMENT, Profile, Row, as_rows
 from volviz.table.options import DecimalMark, Reading
 from volviz.table.parsing.numbers import NumberFormat
 from volviz.table.wording import Note
@@ -38,7 +39,7 @@ def finish_table(
     if reading.footer_rows is None:
         end = _data_end(body.head(height), empty.head(height), header)
         if footer := int((~empty[end:height]).sum()):
-            first = next(filter(None, _rows(body[end:].filter(~empty[end:]).head(1))[0]))
+            first = next(filter(None, as_rows(body[end:].filter(~empty[end:]).head(1))[0]))
             text = f'Left out {counted(footer, "row")} below the data, from "{first:.40}" on.'
             notes.append(Note(text, "footer_rows"))
     else:
@@ -67,22 +68,18 @@ def finish_table(
     return RawTable(frame, notes + name_notes, named_units, likely_decimal=likely_decimal)
 
 
-def _rows(frame: pl.DataFrame) -> list[list[str]]:
-    return [["" if cell is None else str(cell).strip() for cell in row] for row in frame.rows()]
-
-
 def _data_end(body: pl.DataFrame, empty: pl.Series, header: Header) -> int:
     """Return the number of rows before the footer."""
     profile = header.profile
     end = body.height
     for gap in empty.arg_true().head(50):
-        following = _rows(body[gap + 1 : gap + 3])
+        following = as_rows(body[gap + 1 : gap + 3])
         if gap and not empty[:gap].all() and _starts_table(following, header):
             end = gap
             break
 
     start = max(0, end - _TAIL_ROWS)
-    tail = _rows(body[start:end])
+    tail = as_rows(body[start:end])
     for index in range(len(tail) - 1, 0, -1):
         row = tail[index]
         if any(row) and not (profile.is_thin(row) and profile.count(row)[0] <= 1):
@@ -164,6 +161,6 @@ def _stray_rows(body: pl.DataFrame, header: Header) -> list[int]:
     positions = suspect.fill_null(False).arg_true()
     return [
         position
-        for position, row in zip(positions, _rows(body[positions]), strict=True)
+        for position, row in zip(positions, as_rows(body[positions]), strict=True)
         if header.profile.is_comment(row) or _is_header(row, header)
     ]

@@ -106,31 +106,26 @@ def _guess_code_page(words: list[bytes]) -> str:
     names. So the shape of the words narrows the choice first.
     """
     sample = b" ".join(words)
-    high = sum(byte > 127 for byte in sample)
+    odd_bytes = sum(byte > 127 for byte in sample)
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    latin_letters = len(re.findall(rb"[A-Za-z]", sample))
-    accented = in_runs < high / 3 and (latin_letters >= high / 2 or high < 4)
+    letters = len(re.findall(rb"[A-Za-z]", sample))
     everyday = {page: _everyday_share(sample, page) for page in _EVERYDAY_CHARACTERS}
-    if accented and not (
-        everyday["cp932"] > 0.95
-        and len(re.findall(rb"[\x81-\x98]", sample)) > 3
-        and latin_letters <= high
-    ):
-        return max(_LATIN, key=lambda page: _latin_score(sample.decode(page, "replace")))
+    east_asian = max(everyday, key=everyday.__getitem__)
 
-    candidates = [page for page, share in everyday.items() if share > 0.9]
-    if candidates and max(everyday.values()) > 0.97:
-        return max(candidates, key=everyday.__getitem__)
+    accents = in_runs < odd_bytes / 3 and (letters >= odd_bytes / 2 or odd_bytes < 4)
+    # The second byte of a Shift JIS character is often an ASCII letter, so it can pass for that.
+    shift_jis = everyday["cp932"] > 0.95 and odd_bytes >= max(letters, 4)
+    if accents and not shift_jis:
+        return max(_LATIN, key=lambda page: _latin_score(sample.decode(page, "replace")))
+    if everyday[east_asian] > 0.97:
+        return east_asian
+
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=[*candidates, *_ALPHABETS], threshold=0.5).best()
-    return (
-        best.encoding
-        if best
-        else max(everyday, key=everyday.__getitem__)
-        if any(everyday.values())
-        else "cp1252"
-    )
+    candidates = [*(page for page, share in everyday.items() if share > 0.9), *_ALPHABETS]
+    if best := from_bytes(sample, cp_isolation=candidates, threshold=0.5).best():
+        return best.encoding
+    return east_asian if everyday[east_asian] else _LATIN[0]
 
 
 def _everyday_share(sample: bytes, page: str) -> float:

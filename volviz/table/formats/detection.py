@@ -49,7 +49,7 @@ def read_file(source: Path | bytes, reading: Reading, name: str, depth: int = 0)
     if depth > _MAX_NESTING:
         raise VolvizError(f"{name} is an archive inside other archives. Unpack it first.")
 
-    if head.startswith(b"PARE\x15") or (head.startswith(b"PARE") and b"\0" in head):
+    if head.startswith(b"PARE") and b"\0" in head:
         raise VolvizError(f"{name} is encrypted: save a copy without encryption.")
     if head.startswith(b"PAR1") and not head[4:5].decode("latin-1").isprintable():
         return read_parquet(source, reading, name)
@@ -62,6 +62,8 @@ def read_file(source: Path | bytes, reading: Reading, name: str, depth: int = 0)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06", *archives.STREAMS)):
         try:
             return _read_packed(_content(source), reading, name, depth)
+        except VolvizError:
+            raise
         except archives.DAMAGE as error:
             raise VolvizError(f"{name} is cut short or damaged.") from error
     _refuse_foreign(head, name)
@@ -88,7 +90,7 @@ def _refuse_foreign(head: bytes, name: str) -> None:
     if head.startswith(b"version https://git-lfs"):
         raise VolvizError(f"{name} is only a Git LFS pointer: fetch the file with `git lfs pull`.")
     suffix = PurePath(name).suffix.lower()
-    if suffix in _ONLY_BINARY or (suffix in (".xlsx", ".ods", ".zip") and len(head) < 4):
+    if suffix in _ONLY_BINARY:
         raise VolvizError(f"{name} is damaged, or is not a {suffix} file.")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from volviz.base.errors import VolvizError
-from volviz.table.formats.header import COMMENT, modal_width
+from volviz.table.formats.rows import COMMENT, modal_width
 from volviz.table.parsing.cells import VALUES, Shape, shape_of
 
 SPACES, WIDE_SPACES, NOTHING = " ", "  ", "\x1f"

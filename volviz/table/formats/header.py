@@ -1,77 +1,20 @@
-"""Finding the header and the first row of data among titles, comments and units.
-
-The columns that mostly hold numbers or dates are the guide: a row with values in them is data,
-and a row with words in them is a header.
-"""
+"""Finding the header and the first row of data among titles, comments and units."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
 
 from volviz.base.errors import VolvizError, counted
+from volviz.table.formats.rows import Profile, Row
 from volviz.table.options import Reading
-from volviz.table.parsing.cells import VALUES, Shape, is_unit, shape_of
+from volviz.table.parsing.cells import Shape, is_unit, shape_of
 from volviz.table.wording import Note
 
-Row = Sequence[str]
-"""Trimmed cells, with "" for an empty one."""
-
-COMMENT = r"^(?:#|//|%|!|;;|```|~~~)"
 HEAD_ROWS = 1_000
-_PROFILE_COLUMNS = 200
-
-
-class Profile:
-    """What an ordinary row of a table looks like."""
-
-    def __init__(self, rows: Sequence[Row]) -> None:
-        rows = [row for row in rows if any(row)]
-        rows = [row for row in rows if not re.match(COMMENT, row[0])] or rows
-        self.width = modal_width(rows)
-        body = [row for row in rows if len(row) == self.width]
-        body = body[:: max(1, len(body) * min(self.width, _PROFILE_COLUMNS) // 5_000)]
-        self.filled = median(sum(map(bool, row)) for row in body[len(body) // 2 :])
-        self.shapes: dict[int, Shape] = {}
-        """The usual shape of each column that holds values."""
-        self.always_filled = []
-        for index in range(min(self.width, _PROFILE_COLUMNS)):
-            counts = Counter(shape_of(row[index]) for row in body)
-            values = sum(counts[shape] for shape in VALUES)
-            late = [shape_of(row[index]) in VALUES for row in body[-2:]]
-            if values and (values >= counts[Shape.WORD] or (len(body) < 8 and all(late))):
-                self.shapes[index] = max(VALUES, key=counts.__getitem__)
-            elif counts[Shape.EMPTY] <= 0.05 * len(body):
-                self.always_filled.append(index)
-
-    def count(self, row: Row) -> tuple[int, int]:
-        """Return how many values and how many words `row` has in the columns of values."""
-        shapes = [shape_of(row[index]) for index in self.shapes if index < len(row)]
-        return sum(shape in VALUES for shape in shapes), shapes.count(Shape.WORD)
-
-    def is_comment(self, row: Row) -> bool:
-        """Say whether `row` is a comment, and not data that starts with #N/A or #ff0000."""
-        if not row or not re.match(COMMENT, row[0]):
-            return False
-        if len(row) != self.width or not any(row[1:]):
-            return True
-        values, words = self.count(row)
-        return shape_of(row[0]) is not Shape.MISSING and (0 in self.shapes or words > values)
-
-    def is_data(self, row: Row) -> bool:
-        values, words = self.count(row)
-        return values > 0 and values >= words and not self.is_comment(row)
-
-    def is_heading(self, row: Row) -> bool:
-        values, words = self.count(row)
-        return words > values and not self.is_comment(row)
-
-    def is_thin(self, row: Row) -> bool:
-        """Say whether `row` has too few cells to be typical, like "Exported:, 2020-01-01"."""
-        filled = sum(map(bool, row))
-        return filled < self.filled and filled <= max(2, self.filled / 2)
+_PREAMBLE_ROWS = 300
+_PREAMBLE_RECORDS = 40
 
 
 @dataclass(frozen=True)
@@ -88,55 +31,55 @@ class Header:
     notes: list[Note]
 
 
-def modal_width(rows: Sequence[Row]) -> int:
-    """Return the length of the rows that hold most of the cells."""
-    counts = Counter(map(len, rows))
-    return max(counts, key=lambda width: (counts[width] - 0.9) * width, default=0)
-
-
 def find_header(rows: Sequence[Row], reading: Reading, name: str) -> Header:
     """Find the names, the units and the start of the data in a table's first rows."""
-    if reading.header_row and not any(map(any, rows[reading.header_row - 1 : reading.header_row])):
-        raise VolvizError(f"Row {reading.header_row} of {name} is empty. Check --header-row.")
-    top = (reading.header_row or 0) + (reading.skip_rows or 0)
-    profile = Profile(rows[top:] if any(map(any, rows[top:])) else rows)
+    stated = reading.header_row
+    if stated and not any(map(any, rows[stated - 1 : stated])):
+        raise VolvizError(f"Row {stated} of {name} is empty. Check --header-row.")
+    below = rows[(stated or 0) + (reading.skip_rows or 0) :]
+    profile = Profile(below if any(map(any, below)) else rows)
+    if stated is None and (position := _guess_header_row(rows, profile)) is not None:
+        return _header_at(position, rows, profile, reading)
+    if stated:
+        return _header_at(stated - 1, rows, profile, reading)
+    return _without_header(rows, profile, reading)
+
+
+def _without_header(rows: Sequence[Row], profile: Profile, reading: Reading) -> Header:
     notes = []
     if reading.header_row is None:
-        position = _guess_header_row(rows, profile)
-    else:
-        position = reading.header_row - 1 if reading.header_row else None
-
-    if position is None:
-        start = reading.skip_rows or 0
-        if reading.skip_rows is None and profile.shapes:
-            start = _first_data_row(rows, profile)
-            while (
-                start
-                and not profile.is_thin(rows[start - 1])
-                and _is_gappy(rows[start - 1], profile)
-            ):
-                start -= 1
-        if reading.header_row is None:
-            notes.append(Note("Found no header, so the columns are numbered.", "header_row"))
-        if reading.skip_rows is None and any(map(any, rows[:start])):
+        notes.append(Note("Found no header, so the columns are numbered.", "header_row"))
+    start = reading.skip_rows or 0
+    if reading.skip_rows is None and profile.shapes:
+        start = _first_data_row(rows, profile)
+        # Full rows above the first value are records too, with their values missing.
+        while start and not (
+            profile.is_thin(rows[start - 1]) or profile.is_comment(rows[start - 1])
+        ):
+            start -= 1
+        if any(map(any, rows[:start])):
             notes.append(Note(f"Skipped {counted(start, 'row')} above the data.", "skip_rows"))
-        width = max([profile.width, *(len(row) for row in rows[start : start + 1])])
-        return Header([""] * width, [], (), start, profile, notes)
+    width = max([profile.width, *map(len, rows[start : start + 1])])
+    return Header([""] * width, [], (), start, profile, notes)
 
+
+def _header_at(position: int, rows: Sequence[Row], profile: Profile, reading: Reading) -> Header:
+    notes = []
     names = _uncommented(rows[position], profile.width)
-    start = position + 1
     if reading.header_row is None and any(map(any, rows[:position])):
         text = f"Took row {position + 1} as the header, and skipped what is above it."
         notes.append(Note(text, "header_row"))
         if _completes(rows[position - 1], names, profile):
             names = _joined(rows[position - 1], names)
     elif reading.header_row is None and profile.is_data(names):
-        notes.append(Note("Took row 1 as the header, although it holds numbers.", "header_row"))
+        notes.append(
+            Note("Took the first row as the header, although it holds values.", "header_row")
+        )
 
     if reading.skip_rows is None:
-        start = _after_subheadings(rows, start, profile)
+        start = _after_subheadings(rows, position + 1, profile)
     else:
-        start += reading.skip_rows
+        start = position + 1 + reading.skip_rows
     below = [row for row in rows[position + 1 : start] if any(row) and not profile.is_comment(row)]
     if below and reading.skip_rows is None:
         text = f"Took {counted(len(below), 'row')} below the header as units or names, not data."
@@ -144,12 +87,14 @@ def find_header(rows: Sequence[Row], reading: Reading, name: str) -> Header:
     if below and not _is_units(below[0]) and _completes(below[0], names, profile):
         names = _joined(names, below.pop(0))
     units = next(filter(_is_units, below), below[0] if len(below) == 1 else [])
+    units = [re.sub(r"^(?:(?i:units?):?|[-=:]+)$|^[\[(](.*)[\])]$", r"\1", unit) for unit in units]
+    if any(map(profile.is_data, below)):  # The user skipped rows of data.
+        units = []
 
     if len(names) == profile.width - 1 and any(row[-1] for row in rows[start:] if row):
         names = ["", *names]  # R writes no name over its row names.
         notes.append(Note("The header is one name short, so the first column is the unnamed one."))
     names += [""] * (profile.width - len(names))
-    units = ["" if re.fullmatch(r"(?i)units?:?|-", unit) else unit.strip("[]()") for unit in units]
     return Header(names, units, rows[position], start, profile, notes)
 
 
@@ -203,28 +148,31 @@ def _header_of_words(rows: Sequence[Row], profile: Profile) -> int | None:
 
 def _first_data_row(rows: Sequence[Row], profile: Profile) -> int:
     """Return the first row of values that is not part of a preamble above a later header."""
-    data = [index for index, row in enumerate(rows[:300]) if profile.is_data(row)]
-    if not data:
-        return next((index for index, row in enumerate(rows) if profile.is_data(row)), 0)
-    first = data[0]
-    for index in range(first + 1, data[-1]):
-        row = rows[index]
+    first = next((index for index, row in enumerate(rows) if profile.is_data(row)), 0)
+    rows = rows[: first + _PREAMBLE_ROWS]
+    headed = any(
+        profile.is_heading(row) and _covers(row, profile, 1) and not profile.is_thin(row)
+        for row in rows[:first]
+    )
+    if headed and all(map(any, rows[first:])):
+        return first
+
+    data = [index for index, row in enumerate(rows) if profile.is_data(row)]
+    for index in range(first + 1, max(data, default=0)):
+        row, after_gap = rows[index], not any(rows[index - 1])
         earlier = [rows[at] for at in data if first <= at < index]
-        if not earlier or (len(earlier) > 40):
+        if not earlier or len(earlier) > _PREAMBLE_RECORDS:
             continue
-        after_gap = not any(rows[index - 1])
-        thin = all(map(profile.is_thin, earlier)) and not profile.is_thin(row)
-        headed = any(
-            profile.is_heading(other) and _covers(other, profile, 1) and not profile.is_thin(other)
-            for other in rows[:first]
+        after_details = (
+            not headed and all(map(profile.is_thin, earlier)) and not profile.is_thin(row)
         )
         if profile.is_heading(row) and _covers(row, profile, 0.8) and row not in rows[:index]:
-            short = len(earlier) * 10 <= len(data) and len(profile.shapes) > 1
-            if (not headed and (thin or after_gap)) or (after_gap and short):
-                first = min(at for at in data if at > index)
-        elif thin and not headed and index in data:
-            names_columns = _labels_columns(row, rows[index + 1 : index + 30], profile)
-            if names_columns or all(len(other) < profile.width for other in earlier):
+            after_summary = len(earlier) * 10 <= len(data) and len(profile.shapes) > 1
+            if after_details or (after_gap and (after_summary or not headed)):
+                first, headed = min(at for at in data if at > index), True
+        elif after_details and index in data:
+            narrower = all(len(other) < profile.width for other in earlier)
+            if narrower or _labels_columns(row, rows[index + 1 : index + 30], profile):
                 first = index
     return first
 
@@ -289,19 +237,16 @@ def _after_subheadings(rows: Sequence[Row], start: int, profile: Profile) -> int
     return end
 
 
-def _is_gappy(row: Row, profile: Profile) -> bool:
-    return profile.count(row) == (0, 0) and not profile.is_comment(row)
-
-
 def _covers(row: Row, profile: Profile, share: float) -> bool:
-    """Say whether `row` has a cell over that share of the columns of values."""
-    if len(row) > profile.width + 1 and any(row[profile.width :]) and profile.width < 3:
+    """Say whether `row` has a name over that share of the columns of values."""
+    if profile.width < 3 and any(row[profile.width + 1 :]):  # A sentence with commas.
         return False
-    row = ["", *row] if len(row) == profile.width - 1 > 1 else row
+    if sum(map(bool, row)) < 2 and (profile.filled > 2 or len(row) != profile.width):  # A title.
+        return False
+    # The first column may hold row numbers, under an empty name or under none.
+    row = ["", *row] if len(row) == profile.width - 1 else row
     wanted = [index for index in profile.shapes if index or len(profile.shapes) == 1]
-    return sum(index < len(row) and bool(row[index]) for index in wanted) >= share * len(
-        wanted
-    ) and (sum(map(bool, row)) > 1 or (profile.filled <= 2 and len(row) == profile.width))
+    return sum(any(row[index : index + 1]) for index in wanted) >= share * len(wanted)
 
 
 def _is_prose(row: Row) -> bool:

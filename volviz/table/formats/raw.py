@@ -1,5 +1,6 @@
 """What every reader returns, and the rules for names and sizes that they share."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -40,6 +41,8 @@ def unique_names(written: Iterable[str]) -> tuple[list[str], list[Note]]:
     invented = []
     for position, given in enumerate(tidy, start=1):
         name = stem = given or f"column_{position}"
+        if re.fullmatch(r"\*|\^.*\$", name):  # Polars would take it for a pattern.
+            name = stem = f"({name})"
         while name in names or (name != given and name in taken):
             copies[stem] = copies.get(stem, 1) + 1
             name = f"{stem}_{copies[stem]}"

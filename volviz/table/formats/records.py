@@ -15,6 +15,7 @@ from volviz.table.formats.body import finish_table
 from volviz.table.formats.decoding import to_utf8
 from volviz.table.formats.header import HEAD_ROWS, find_header
 from volviz.table.formats.raw import RawTable, check_width, part_notes, pick_part, unique_names
+from volviz.table.formats.rows import as_frame
 from volviz.table.options import Reading
 from volviz.table.wording import Note
 
@@ -220,6 +221,5 @@ def _from_lists(rows: list[list[Any]], reading: Reading, name: str, notes: list[
     if not any(map(any, texts[:HEAD_ROWS])):
         raise VolvizError(f"{name} holds no list of records.")
     header = find_header(texts[:HEAD_ROWS], reading, name)
-    schema = {str(index): pl.String for index in range(width)}
-    body = pl.DataFrame(texts[header.data_start :], schema, orient="row")
-    return finish_table(body.select(pl.all().replace("", None)), header, reading, notes, "point")
+    body = as_frame(texts[header.data_start :], width)
+    return finish_table(body, header, reading, notes, "point")

@@ -14,8 +14,10 @@ from volviz.base.progress import report
 from volviz.table.formats.body import finish_table
 from volviz.table.formats.header import HEAD_ROWS, find_header
 from volviz.table.formats.raw import RawTable, check_width, part_notes, pick_part
+from volviz.table.formats.rows import as_rows
 from volviz.table.options import Reading
 from volviz.table.parsing.cells import VALUES, shape_of
+from volviz.table.parsing.numbers import EXACT_SUFFIX
 
 MAX_SHEET_CELLS = 200_000_000
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -44,7 +46,7 @@ def read_workbook(data: bytes, reading: Reading, name: str) -> RawTable:
             raise locked from error
         raise VolvizError(f"{name} is cut short, damaged or not a workbook.") from error
 
-    head = _rows(cells.head(HEAD_ROWS + (reading.header_row or 0) + (reading.skip_rows or 0)))
+    head = as_rows(cells.head(HEAD_ROWS + (reading.header_row or 0) + (reading.skip_rows or 0)))
     if not any(map(any, head)):
         raise VolvizError(f'The sheet "{sheet}" of {name} is empty.')
     header = find_header(head, reading, name)
@@ -57,10 +59,6 @@ def _load(book: fastexcel.ExcelReader, sheet: str, dtype: fastexcel.DType) -> pl
     return book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=dtype).to_polars()
 
 
-def _rows(cells: pl.DataFrame) -> list[list[str]]:
-    return [[(cell or "").strip() for cell in row] for row in cells.rows()]
-
-
 def _choose_sheet(book: fastexcel.ExcelReader, name: str) -> tuple[str, pl.DataFrame]:
     """Return the first visible sheet that has at least a tenth as many values as the fullest."""
     if len(book.sheet_names) == 1:
@@ -70,7 +68,7 @@ def _choose_sheet(book: fastexcel.ExcelReader, name: str) -> tuple[str, pl.DataF
         report(f"Reading the sheet {sheet}")
         part = book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
         cells = loaded[sheet] = part.to_polars()
-        rows = _rows(cells[:: max(1, cells.height // 50), :100])
+        rows = as_rows(cells[:: max(1, cells.height // 50), :100])
         values = sum(shape_of(cell) in VALUES for row in rows for cell in row)
         texts = sum(bool(cell) for row in rows for cell in row)
         size = (values + texts / 100) * cells.height / max(1, len(rows))
@@ -100,7 +98,7 @@ def _with_exact_numbers(
         is_number = number.is_not_null() & text.str.contains(_ROUNDED) & (number.abs() < 1e15)
         if truly_numbers is not None:
             is_number &= pl.lit(truly_numbers[series.name]).is_not_null()
-            exact = exact.str.replace(r"\.[0-9]+$", "${0}e0")
+            exact = exact.str.replace(r"\.[0-9]+$", "${0}" + EXACT_SUFFIX)
         text = text.str.replace("^1899-12-3[01] ", "")  # A time of day, without a date.
         columns.append(
             pl.when(is_number).then(exact).when(text != "").then(text).alias(series.name)

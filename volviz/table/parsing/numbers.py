@@ -12,8 +12,11 @@ _PARTS = (
     rf"^(?P<sign>[-+(])? ?(?P<before>{CURRENCY})? ?(?P<inner_sign>[-(])?(?P<digits>{DIGITS})"
     rf"(?: ?(?P<after>{CURRENCY}|{UNIT}))?(?P<end>\)|-)?$"
 )
+EXACT_SUFFIX = "e0"
+"""Added to a true number that is held as text, so that no decimal mark can change its meaning."""
+
 _EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?$"
-_WRITTEN_WITH: dict[DecimalMark, str] = {
+_WRITTEN_WITH = {
     # The second branch includes the Indian grouping, 12,34,567.
     "point": r"^(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{2})*(?:[,'’ ][0-9]{3})+)(?:\.[0-9]*)?"
     + _EXPONENT,
@@ -49,38 +52,34 @@ class NumberEvidence:
 
 def examine_numbers(cells: pl.Series) -> NumberEvidence:
     """Look at trimmed cells, none of them missing."""
-    readable = cells.cast(pl.Float64, strict=False).is_not_null()
-    plain, parts = cells.filter(readable), None
-    digits = plain
-    if len(plain) < len(cells):
-        parts = _split(cells.filter(~readable)).drop_nulls("digits")
-        digits = pl.concat([plain, parts["digits"]])
-
-    point = plain.str.contains(".", literal=True)
-    points = int((point & ~plain.str.contains(_EITHER_WAY + "|e0$")).sum())
-    whole = plain.cast(pl.Int64, strict=False).null_count() == 0
+    # Most cells are plain numbers with one mark or none, and need not be taken apart.
+    is_plain = _plain(cells, "comma").is_not_null()
+    plain = cells.filter(is_plain)
+    unsure = plain.str.contains(_EITHER_WAY)
+    sure = plain.filter(~unsure & ~plain.str.ends_with(EXACT_SUFFIX))
     codes = plain.filter(plain.str.contains("^0[0-9]+$|^[0-9]{19,}$"))
-    is_code = len(codes) and not digits.str.contains("[^0-9]").any()
-    either_way = digits.filter(digits.str.contains(_EITHER_WAY)).first()
-    if parts is None:
-        commas, count, units, bracketed = 0, len(plain), [], False
-    else:
-        as_point, as_comma = (parts["digits"].str.contains(_WRITTEN_WITH[m]) for m in _OTHER_MARK)
-        points += int((as_point & ~as_comma).sum())
-        commas = int((as_comma & ~as_point).sum())
-        count = len(plain) + int((as_point | as_comma).sum())
-        units = parts["unit"].drop_nulls().unique(maintain_order=True).to_list()
-        bracketed = bool((parts["end"] == ")").any())
-        whole = whole and parts.is_empty()
+    found = NumberEvidence(
+        readable=len(plain),
+        points=int(sure.str.contains(".", literal=True).sum()),
+        commas=int(sure.str.contains(",", literal=True).sum()),
+        either_way=next(iter(plain.filter(unsure).head(1)), None),
+        whole=not plain.cast(pl.Int64, strict=False).has_nulls(),
+        code=codes[0] if len(codes) and not plain.str.contains("[^0-9]").any() else None,
+    )
+    if is_plain.all() or (parts := _split(cells.filter(~is_plain)).drop_nulls("digits")).is_empty():
+        return found
+
+    digits = parts["digits"]
+    as_point, as_comma = (digits.str.contains(_WRITTEN_WITH[mark]) for mark in ("point", "comma"))
+    unsure_digits = digits.filter(digits.str.contains(_EITHER_WAY)).head(1)
     return NumberEvidence(
-        readable=count,
-        points=points,
-        commas=commas,
-        either_way=None if either_way is None else str(either_way),
-        units=tuple(units),
-        whole=whole,
-        code=codes[0] if is_code else None,
-        bracketed=bracketed,
+        readable=found.readable + int((as_point | as_comma).sum()),
+        points=found.points + int((as_point & ~as_comma).sum()),
+        commas=found.commas + int((as_comma & ~as_point).sum()),
+        either_way=found.either_way or next(iter(unsure_digits), None),
+        units=tuple(parts["unit"].drop_nulls().unique(maintain_order=True)),
+        code=found.code,
+        bracketed=(parts["end"] == ")").any(),
     )
 
 
@@ -99,7 +98,7 @@ class NumberFormat:
             integers = cells.cast(pl.Int64, strict=False)
             if integers.null_count() == cells.null_count():
                 return integers
-        numbers = cells.cast(pl.Float64, strict=False)
+        numbers = _plain(cells, self.decimal)
         pending = numbers.is_null() & cells.is_not_null()
         if self.decimal == "comma":
             pending |= cells.str.contains(r"\.[0-9]*$").fill_null(False)
@@ -117,6 +116,13 @@ class NumberFormat:
 def parse_number(text: str) -> float | None:
     """Return a number that the user typed, such as a missing value's code."""
     return float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) else None
+
+
+def _plain(cells: pl.Series, decimal: DecimalMark) -> pl.Series:
+    """Return the numbers that have no grouping and no unit. A decimal point is always accepted."""
+    if decimal == "comma":
+        cells = cells.str.replace(",", ".", literal=True)
+    return cells.cast(pl.Float64, strict=False)
 
 
 def _split(cells: pl.Series) -> pl.DataFrame:

@@ -42,17 +42,12 @@ def review_columns(
         elif column.kind == "category":
             _review_labels(column, remarks)
 
-    notes = []
-    if spelled:
-        cells = pl.concat(list(spelled.values()))
-        notes.append(missing_note(len(cells), cells.unique(maintain_order=True), list(spelled)))
-    return notes + remarks.notes()
-
-
-def missing_note(count: int, spellings: Sequence[str] | pl.Series, names: Sequence[str]) -> Note:
-    """Return the note that counts the cells spelled as missing."""
-    text = f"Read {listed(spellings)} as missing: {counted(count, 'cell')} in {listed(names)}."
-    return Note(text, "not_missing")
+    if not spelled:
+        return remarks.notes()
+    cells = pl.concat(list(spelled.values()))
+    spellings = listed(cells.unique(maintain_order=True))
+    text = f"Read {spellings} as missing: {counted(len(cells), 'cell')} in {listed(spelled)}."
+    return [Note(text, "not_missing"), *remarks.notes()]
 
 
 def _were_asked_for(cells: pl.Series, parser: Parser) -> bool:
