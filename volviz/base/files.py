@@ -35,4 +35,6 @@ def check_destination(path: Path, *inputs: Path | None) -> None:
     if not path.is_file():
         raise VolvizError(f"Cannot write {path}: it is not an ordinary file.")
     if any(source and source.exists() and path.samefile(source) for source in inputs):
-        raise VolvizError(f"{path} is the input, which volviz never overwrites. Choose another name.")
+        raise VolvizError(
+            f"{path} is the input, which volviz never overwrites. Choose another name."
+        )

@@ -14,12 +14,10 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from volviz.base.progress import report
+from volviz.base.progress import COMPILING, report
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
-
-COMPILING = "Compiling (first run only)"
 
 
 def kernel(function: Function) -> Function:

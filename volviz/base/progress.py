@@ -10,6 +10,9 @@ from contextvars import ContextVar
 
 Listener = Callable[[str, float | None], None]
 
+COMPILING = "Compiling (first run only)"
+DONE = "Done"
+
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 

@@ -1,0 +1,1 @@
+"""Ellipsoids, their density fields, and the ways to turn a field into something to see."""

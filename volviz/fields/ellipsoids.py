@@ -1,0 +1,129 @@
+"""The ellipsoid that stands for a group of rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from volviz.base.progress import report
+
+Floats = NDArray[np.float64]
+
+_NEGLIGIBLE_SCALE = 1e-6  # Of the largest scale. Below it, an axis holds only rounding error.
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipsoids:
+    """Several ellipsoids in 3D.
+
+    Attributes
+    ----------
+    centers : (k, 3) array
+    axes : (k, 3, 3) array, with one unit axis per row
+    radii : (k, 3) array, the half-length along each axis
+    """
+
+    centers: Floats
+    axes: Floats
+    radii: Floats
+
+    def __len__(self) -> int:
+        return len(self.centers)
+
+    def __getitem__(self, chosen: ArrayLike) -> "Ellipsoids":
+        index = np.asarray(chosen)
+        return Ellipsoids(self.centers[index], self.axes[index], self.radii[index])
+
+    @property
+    def to_unit_ball(self) -> Floats:
+        """The (k, 3, 3) matrices that take an offset from each centre into the unit ball."""
+        return np.ascontiguousarray(self.axes / self.radii[:, :, None])
+
+    def floored(self, radius: float) -> Self:
+        """Give points, lines and planes a thickness, so that none falls between samples."""
+        return replace(self, radii=np.maximum(self.radii, radius))
+
+    def bounds(self, reach: float = 1.0) -> Floats:
+        """Return the low and high corner of the box around all ellipsoids, each times `reach`."""
+        half = reach * np.linalg.norm(self.axes * self.radii[:, :, None], axis=1)
+        return np.array([(self.centers - half).min(axis=0), (self.centers + half).max(axis=0)])
+
+    def miss_distances(self, origin: Floats, direction: Floats) -> Floats:
+        """Return how near a line comes to each centre, in radii: below 1, it passes through."""
+        start = np.einsum("kij,kj->ki", self.to_unit_ball, origin - self.centers)
+        along = self.to_unit_ball @ direction
+        return np.linalg.norm(np.cross(start, along), axis=1) / np.linalg.norm(along, axis=1)
+
+
+def measure_ellipsoids(
+    positions: NDArray[np.floating],
+    labels: NDArray[np.integer],
+    groups: Sequence[range],
+    *,
+    coverage: float,
+    weights: NDArray[np.floating] | None = None,
+) -> tuple[Ellipsoids, Floats]:
+    """Fit one ellipsoid to the rows of each range of labels.
+
+    It has the shape of the rows' covariance, and is just large enough to hold `coverage` of them.
+
+    Parameters
+    ----------
+    positions : (n, 3) array. Rows with NaN take no part.
+    labels : (n,) array. Rows with a negative label take no part.
+    groups : the labels of each ellipsoid, such as ``range(2, 3)`` for label 2 alone
+    weights : (n,) array, for rows that each stand for many
+
+    Returns
+    -------
+    The ellipsoids, and the summed weight of the rows in each. An empty group has radii of 0.
+    """
+    rows = np.flatnonzero((labels >= 0) & np.isfinite(positions @ np.ones(3, positions.dtype)))
+    # NumPy sorts 16-bit integers by radix, several times faster than wider ones.
+    keys = labels[rows].astype(np.min_scalar_type(labels.max(initial=0)))
+    rows = rows[np.argsort(keys, kind="stable")]
+    sizes = np.bincount(keys, minlength=max(group.stop for group in groups))
+    starts = np.concatenate([[0], np.cumsum(sizes)])
+    coordinates = np.ascontiguousarray(positions.take(rows, axis=0).T)
+    ordered_weights = None if weights is None else weights[rows]
+
+    count = len(groups)
+    fitted = Ellipsoids(
+        np.zeros((count, 3)), np.tile(np.eye(3), (count, 1, 1)), np.zeros((count, 3))
+    )
+    totals = np.zeros(count)
+    for index, group in enumerate(groups):
+        report("Measuring the bodies", index / count)
+        members = slice(starts[group.start], starts[group.stop])
+        shares = None if ordered_weights is None else ordered_weights[members]
+        totals[index] = members.stop - members.start if shares is None else shares.sum()
+        if totals[index] > 0:
+            fitted.centers[index], fitted.axes[index], fitted.radii[index] = _fit(
+                coordinates[:, members], shares, coverage
+            )
+    return fitted, totals
+
+
+def principal_scales(covariance: Floats) -> tuple[Floats, Floats]:
+    """Return the unit axes (rows, longest first) and the standard deviation along each."""
+    variances, vectors = np.linalg.eigh(covariance)
+    scales = np.sqrt(np.maximum(variances[::-1], 0))
+    return vectors.T[::-1], np.where(scales > _NEGLIGIBLE_SCALE * scales[0], scales, 0)
+
+
+def _fit(
+    coordinates: NDArray[np.floating], weights: NDArray[np.floating] | None, coverage: float
+) -> tuple[Floats, Floats, Floats]:
+    """Return the centre, axes and radii for (3, n) coordinates."""
+    offsets = coordinates.astype(np.float64)
+    center = np.average(offsets, axis=1, weights=weights)
+    offsets -= center[:, None]
+    weighted = offsets if weights is None else offsets * weights
+    total = offsets.shape[1] if weights is None else weights.sum()
+    axes, scales = principal_scales(weighted @ offsets.T / total)
+    whitened = (axes[scales > 0] / scales[scales > 0, None]) @ offsets
+    squared = np.einsum("ij,ij->j", whitened, whitened)
+    reach = np.sqrt(np.quantile(squared, coverage, method="inverted_cdf", weights=weights))
+    return center, axes, reach * scales
