@@ -1,0 +1,1 @@
+"""The Scene: the typed, versioned description of a picture, and its TOML form."""

@@ -1,0 +1,120 @@
+"""Scenes as TOML files that a person can read and edit."""
+
+import hashlib
+import os
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+from volviz.base.errors import VolvizError
+from volviz.base.files import replacing
+from volviz.scene.model import Scene, explain
+
+VERSION = 1
+
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+"""For each old version, the step that turns its document into the next version's."""
+
+_FINGERPRINT_BYTES = 32 * 2**20
+
+
+def load_scene(path: Path) -> Scene:
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+    except OSError as error:
+        raise VolvizError(f"Cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise VolvizError(f"{path.name} is not a scene: it is not UTF-8 text.") from error
+    try:
+        return parse_scene(text, path.resolve().parent)
+    except VolvizError as error:
+        raise VolvizError(f"{path.name}: {error}") from None
+
+
+def save_scene(scene: Scene, path: Path) -> None:
+    with replacing(path) as draft:
+        draft.write_text(format_scene(scene, path.resolve().parent), encoding="utf-8")
+
+
+def parse_scene(text: str, folder: Path) -> Scene:
+    """Return the scene in `text`, whose paths are relative to `folder`."""
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise VolvizError(f"This is not valid TOML: {error}.") from None
+    version = document.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise VolvizError(f"A scene starts with its format's number, such as: version = {VERSION}")
+    if version > VERSION:
+        raise VolvizError(f"The scene has version {version}, from a newer volviz. Please upgrade.")
+    for old in range(version, VERSION):
+        document = MIGRATIONS[old](document)
+    try:
+        scene = Scene.model_validate(document)
+    except ValidationError as error:
+        raise VolvizError(explain(error)) from None
+    return with_paths(scene, lambda path: Path(os.path.normpath(folder / path)))
+
+
+def format_scene(scene: Scene, folder: Path | None) -> str:
+    """Return the TOML for a scene kept in `folder` or, if that is None, beside its data."""
+    if scene.data is not None and scene.data.exists():
+        scene = scene.model_copy(update={"checksum": fingerprint(scene.data)})
+    if folder is not None:
+        scene = scene.model_copy(update={"last_seen": None})
+    scene = with_paths(scene, lambda path: _relative(path, folder) if folder else Path(path.name))
+    return tomli_w.dumps({"version": VERSION, **_document(scene)})
+
+
+def with_paths(scene: Scene, convert: Callable[[Path], Path]) -> Scene:
+    """Return the scene with `convert` applied to every file that it names."""
+
+    def converted(value: Any) -> Any:
+        if isinstance(value, Path):
+            return convert(value)
+        if isinstance(value, BaseModel):
+            return value.model_copy(update={name: converted(item) for name, item in value})
+        return value
+
+    return converted(scene)
+
+
+def fingerprint(path: Path) -> str:
+    """Return a short digest of a file or folder. Of a huge file it reads only the two ends."""
+    files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+    share = _FINGERPRINT_BYTES // max(len(files), 1)
+    digest = hashlib.sha256()
+    for file in files:
+        size = file.stat().st_size
+        with file.open("rb") as stream:
+            digest.update(b"%d:" % size + stream.read(share))
+            stream.seek(max(size - share, share))
+            digest.update(stream.read(share))
+    return digest.hexdigest()[:16]
+
+
+def _relative(path: Path, folder: Path) -> Path:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder))
+    except ValueError:  # On Windows, another drive.
+        return path
+
+
+def _document(value: Any) -> Any:
+    """Return plain data for TOML, without what is at its default."""
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        return {
+            name: _document(item)
+            for name, item in value
+            if name == "kind" or item != fields[name].get_default(call_default_factory=True)
+        }
+    if isinstance(value, dict):
+        return {str(key): _document(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_document(item) for item in value]
+    return value.as_posix() if isinstance(value, Path) else value

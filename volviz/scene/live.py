@@ -1,0 +1,7 @@
+"""The settings of progressive analysis."""
+
+from volviz.base.settings import Settings
+
+
+class Live(Settings):
+    """Progressive analysis"""

@@ -1,0 +1,184 @@
+"""The Scene: everything that decides what is shown, and nothing else."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TypeVar
+
+from pydantic import Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from volviz.base.errors import VolvizError, did_you_mean
+from volviz.base.settings import Settings
+from volviz.scene.live import Live
+from volviz.scene.matrix import Matrix
+from volviz.scene.rules import Range, Rule, pinned
+from volviz.scene.scatter import Scatter
+from volviz.scene.sections import Bodies, Camera, Clustering, Display, Placement
+from volviz.scene.som import Som
+from volviz.table.options import Features, Reading
+
+Group = TypeVar("Group", bound=Settings)
+
+# A change to these renumbers the clusters.
+_GROUPING = frozenset({"reading", "features", "clustering"})
+# A change to these alters what a cluster's number or a place on the screen means.
+_MEANING = _GROUPING | {"placement"}
+# These speak of clusters by number.
+_BY_NUMBER = ("names", "hidden", "cluster_weights")
+
+
+class Scene(Settings):
+    """An immutable description of a picture. `changed` makes the next one."""
+
+    data: Path | None = None
+    """The table. None for one that exists only in memory."""
+    checksum: str | None = None
+    """The table's fingerprint when the scene was saved."""
+    last_seen: str | None = None
+    """The folder that the table was in, for a downloaded scene that has not been put beside it."""
+
+    reading: Reading = Field(default_factory=Reading)
+    features: Features = Field(default_factory=Features)
+    clustering: Clustering = Field(default_factory=Clustering)
+    placement: Placement = Field(default_factory=Placement)
+    bodies: Bodies = Field(default_factory=Bodies)
+    display: Display = Field(default_factory=Display)
+    camera: Camera = Field(default_factory=Camera)
+    som: Som = Field(default_factory=Som)
+    scatter: Scatter = Field(default_factory=Scatter)
+    matrix: Matrix = Field(default_factory=Matrix)
+    live: Live = Field(default_factory=Live)
+
+    selection: Rule | None = None
+    """The rows that every view highlights."""
+    conditions: tuple[Range, ...] = ()
+    """Ranges that a row must meet to be shown. They do not change the clusters."""
+    parent: "Scene | None" = None
+    """The scene whose selection this one looks inside."""
+
+    def value(self, name: str) -> Any:
+        """Return a setting by its flat name."""
+        return getattr(getattr(self, setting(name).section), name)
+
+    def changed(self, **values: Any) -> Self:
+        """Return a copy with some settings replaced. None restores a default."""
+        sections: dict[str, dict[str, Any]] = {}
+        for name, value in values.items():
+            section = setting(name).section
+            fields = sections.setdefault(section, dict(getattr(self, section)))
+            if value is None:
+                fields.pop(name, None)
+            else:
+                fields[name] = value
+        try:
+            update = {name: type(getattr(self, name))(**kept) for name, kept in sections.items()}
+        except ValidationError as error:
+            raise VolvizError(explain(error)) from None
+        return self.model_copy(update=update)
+
+    def edited(self, **values: Any) -> Self:
+        """Like `changed`, for a scene in use: nothing is left pointing at the wrong rows.
+
+        The selection keeps its rows. Names and weights of clusters go when the clusters do.
+        """
+        scene = self.changed(**values)
+        moved = [name for name in values if scene.value(name) != self.value(name)]
+        if any(setting(name).section in _GROUPING for name in moved):
+            scene = scene.changed(**{name: None for name in _BY_NUMBER if name not in values})
+        if any(setting(name).section == "reading" for name in moved):  # These are other rows.
+            return scene.model_copy(update={"selection": None, "conditions": (), "parent": None})
+        if self.selection is None:
+            return scene
+        earlier = {
+            name: getattr(self, setting(name).section).model_dump(mode="json")[name]
+            for name in moved
+            if setting(name).section in _MEANING
+        }
+        return scene.selecting(pinned(self.selection, earlier))
+
+    def selecting(self, rule: Rule | None) -> Self:
+        return self.model_copy(update={"selection": rule})
+
+    def inside(self) -> Self:
+        """Return the scene that clusters only the selected rows."""
+        if self.selection is None:
+            raise VolvizError("Select some rows first, then look inside them.")
+        fresh = self.changed(**dict.fromkeys([*_BY_NUMBER, "clusters", "labels", "level"]))
+        return fresh.model_copy(update={"parent": self, "selection": None, "camera": Camera()})
+
+    def ancestors(self) -> list["Scene"]:
+        """Return the scenes that this one is inside, outermost first."""
+        return [*self.parent.ancestors(), self.parent] if self.parent else []
+
+
+class Setting(NamedTuple):
+    """One field of one section. Its name is unique in the whole Scene."""
+
+    name: str
+    section: str
+    field: FieldInfo
+
+
+def sections() -> Iterator[tuple[str, type[Settings]]]:
+    for name, field in Scene.model_fields.items():
+        if isinstance(field.default_factory, type) and issubclass(field.default_factory, Settings):
+            yield name, field.default_factory
+
+
+@cache
+def all_settings() -> Mapping[str, Setting]:
+    return {
+        name: Setting(name, section, field)
+        for section, kind in sections()
+        for name, field in kind.model_fields.items()
+    }
+
+
+def setting(name: str) -> Setting:
+    if name not in all_settings():
+        raise VolvizError(f'There is no setting "{name}".{did_you_mean(name, all_settings())}')
+    return all_settings()[name]
+
+
+def split_settings(
+    kind: type[Group], values: Mapping[str, Any], *, only: bool = False
+) -> tuple[Group, dict[str, Any]]:
+    """Return the settings of one `kind` among `values`, and the rest. `only` allows no rest."""
+    rest = {name: value for name, value in values.items() if name not in kind.model_fields}
+    known = [*kind.model_fields, *(() if only else all_settings())]
+    if unknown := [name for name in rest if name not in known]:
+        raise VolvizError(f'There is no setting "{unknown[0]}".{did_you_mean(unknown[0], known)}')
+    given = {
+        name: value for name, value in values.items() if name not in rest and value is not None
+    }
+    try:
+        return kind(**given), rest
+    except ValidationError as error:
+        raise VolvizError(explain(error)) from None
+
+
+def explain(error: ValidationError) -> str:
+    """Return the first thing that Pydantic objected to, as one sentence."""
+    problems = error.errors()
+    first = problems[0]
+    path = [str(part) for part in first["loc"]]
+    name = next((part for part in reversed(path) if part in all_settings()), path[0])
+    if first["type"] == "extra_forbidden":
+        return _unknown_key(path[-1])
+    # A union reports once per alternative.
+    alike = [p["msg"] for p in problems if p["input"] == first["input"] and name in p["loc"]]
+    reasons = [
+        message.removeprefix("Value error, ")
+        .replace("Input should", "it should")
+        .split(", unable")[0]
+        for message in dict.fromkeys(alike or [first["msg"]])
+    ]
+    reason = ", or ".join(reason[0].lower() + reason[1:] for reason in reasons)
+    return f"{name} cannot be {first['input']!r}: {reason}."
+
+
+def _unknown_key(key: str) -> str:
+    if key in all_settings():
+        return f'"{key}" belongs under [{setting(key).section}].'
+    return f'There is no key "{key}".{did_you_mean(key, [*all_settings(), *Scene.model_fields])}'

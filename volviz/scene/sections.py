@@ -1,0 +1,114 @@
+"""The settings that most modes share. A field's docstring is its help text everywhere."""
+
+from typing import Annotated, Literal, TypeAlias, get_args
+
+from pydantic import Field
+
+from volviz.base.limits import MAX_CLUSTERS, MAX_RESOLUTION
+from volviz.base.settings import CommaSeparated, Names, NameValuePairs, Settings
+
+Mode: TypeAlias = Literal[
+    "shell", "volume", "xray", "contour", "slices", "skeleton", "scatter", "som", "matrix"
+]
+FLAT_MODES = ("matrix",)
+STAGE_MODES = tuple(mode for mode in get_args(Mode) if mode not in FLAT_MODES)
+
+Weight: TypeAlias = Annotated[float, Field(ge=0, le=10)]
+Point: TypeAlias = Annotated[tuple[float, float, float], CommaSeparated]
+
+
+class Clustering(Settings):
+    """How rows are grouped"""
+
+    clusters: Annotated[int, Field(ge=1, le=MAX_CLUSTERS)] | Literal["auto"] = "auto"
+    """How many clusters to find."""
+    labels: str | None = None
+    """Take the groups from this column instead of clustering."""
+    reassign: Literal["local", "partition", "global"] = "local"
+    """Whose rows may move after a split: the neighbours', the split cluster's, or all."""
+    refine: bool = True
+    """Polish and repair the clusters. Without it, this is the published algorithm."""
+    max_error: float | None = Field(None, ge=0)
+    """Stop splitting once the rows' summed distance to their centres is this low."""
+    pca_threshold: int | None = Field(None, ge=0)
+    """Split clusters with more rows than this along a column, not their principal axis."""
+    seed: int = Field(0, ge=0, lt=2**32)
+    """Seed of every random choice."""
+
+
+class Placement(Settings):
+    """Where rows are drawn"""
+
+    axes: Names = Field((), max_length=3)
+    """Columns (or PC1, PC2, …) to draw across, up and in depth."""
+    projection: Literal["auto", "pca", "mds", "som", "radviz", "polar"] = "auto"
+    """What to draw without axes. auto is the columns if there are up to three, else pca."""
+
+
+class Bodies(Settings):
+    """How clusters become bodies"""
+
+    level: Annotated[int, Field(ge=0, le=MAX_CLUSTERS)] | Literal["auto"] = 0
+    """The finest level of the tree to show: 0 is the clusters, auto follows the zoom."""
+    coverage: float = Field(0.9, ge=0.05, le=1)
+    """The share of a cluster's rows that its body holds."""
+    opacity: float = Field(1.0, ge=0.1, le=8)
+    """How solid the bodies look."""
+    level_weights: Annotated[dict[int, Weight], NameValuePairs] = {}
+    """The weight of each level, such as 0=1,1=0.2. By default parents are faint."""
+    cluster_weights: Annotated[dict[str, Weight], NameValuePairs] = {}
+    """A factor on single clusters or parents, such as 2=3,4-6=0.5."""
+    hidden: Names = ()
+    """Clusters or parents to hide with their rows, such as 2,4-6."""
+    names: Annotated[dict[str, str], NameValuePairs] = {}
+    """Names for clusters or parents, such as 1=small,2-3=large."""
+    lowest_rank_only: bool = False
+    """Leave a parent out wherever one of its children is."""
+    thickness: float = Field(0.04, ge=0.01, le=0.5)
+    """Half a shell's thickness, as a share of its radius."""
+    contour_level: float = Field(0.1, ge=0.01, le=0.99)
+    """The density at which contours are drawn. A body's centre has 1."""
+    contour_of: Literal["clusters", "field"] = "clusters"
+    """Draw one contour per cluster, or one of their summed field."""
+    slices: Literal["orthogonal", "plane"] = "orthogonal"
+    """Cut with three planes at right angles, or with one."""
+    slice_origin: Point = (0, 0, 0)
+    """A point on the cutting planes. The stage runs from -1 to 1."""
+    slice_normal: Point = (0, 0, 1)
+    """The direction that the single cutting plane faces."""
+    resolution: int = Field(192, ge=16, le=MAX_RESOLUTION)
+    """Samples of the field along the stage's longest side."""
+
+
+class Display(Settings):
+    """What the picture shows"""
+
+    mode: Mode = "shell"
+    """How to draw the table."""
+    color: str | None = None
+    """Colour the rows by this column instead of by cluster."""
+    show_rows: bool = True
+    """Draw the rows as dots."""
+    row_size: float = Field(1.0, ge=0.2, le=5)
+    """The size of the dots."""
+    max_rows: int = Field(5_000, ge=100, le=1_000_000)
+    """Draw a uniform sample when there are more rows than this."""
+    theme: Literal["dark", "light"] = "dark"
+    """The background."""
+    title: str | None = None
+    """The picture's heading. By default it is the table's name."""
+    parallel_columns: Names = ()
+    """The axes of the parallel coordinates, in order. By default, the clustered columns."""
+
+
+class Camera(Settings):
+    """Where the picture is seen from"""
+
+    azimuth: float | None = Field(None, ge=-360, le=360)
+    """Degrees around the vertical axis. By default the mode chooses."""
+    elevation: float | None = Field(None, ge=-90, le=90)
+    """Degrees above the horizon. By default the mode chooses."""
+    zoom: float = Field(1.0, ge=0.1, le=50)
+    """1 fits the stage; more moves closer."""
+    target: Point = (0, 0, 0)
+    """The point looked at. The stage runs from -1 to 1."""
