@@ -1,0 +1,1 @@
+"""A Scene and a table, turned into cached results."""

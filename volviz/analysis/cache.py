@@ -1,0 +1,67 @@
+"""Remembers results by their arguments, which are all that a result depends on."""
+
+from collections import OrderedDict, defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from threading import Lock
+from typing import Any, Generic, TypeVar, TypeVarTuple
+
+Arguments = TypeVarTuple("Arguments")
+Result = TypeVar("Result")
+
+_KEPT_PER_FUNCTION = 4
+_UNKNOWN = object()
+
+
+@dataclass
+class _Entry:
+    arguments: tuple[Any, ...]  # Held so that an id in the key is never reused.
+    result: Any = _UNKNOWN
+    lock: Lock = field(default_factory=Lock)
+
+
+class Cache:
+    """The last few results of each function. Safe to share between threads."""
+
+    def __init__(self) -> None:
+        self._entries: dict[Any, OrderedDict[Hashable, _Entry]] = defaultdict(OrderedDict)
+        self._lock = Lock()
+
+    def call(self, function: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
+        """Return ``function(*arguments)``. Settings count by value, and arrays by identity."""
+        key = tuple(item if _has_hash(item) else ("id", id(item)) for item in arguments)
+        with self._lock:
+            entries = self._entries[function]
+            entry = entries.setdefault(key, _Entry(arguments))
+            entries.move_to_end(key)
+            if len(entries) > _KEPT_PER_FUNCTION:
+                entries.popitem(last=False)
+        with entry.lock:
+            if entry.result is _UNKNOWN:
+                entry.result = function(*arguments)
+            return entry.result
+
+
+class lazy(Generic[Result]):
+    """Like `functools.cached_property`, without the lock that Python 3.11 shares between objects.
+
+    That lock would make one thread wait for another's clustering, or deadlock with the cache's.
+    """
+
+    def __init__(self, compute: Callable[[Any], Result]) -> None:
+        self._compute = compute
+        self.__doc__ = compute.__doc__
+
+    def __get__(self, owner: object, kind: type | None = None) -> Result:
+        if owner is None:
+            return self  # type: ignore[return-value]
+        result = vars(owner)[self._compute.__name__] = self._compute(owner)
+        return result
+
+
+def _has_hash(item: object) -> bool:
+    try:
+        hash(item)
+    except TypeError:
+        return False
+    return True

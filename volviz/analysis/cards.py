@@ -1,0 +1,66 @@
+"""What sets a group of rows apart, in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volviz.analysis.results import Analysis
+from volviz.analysis.selection import Mask
+from volviz.table.contrast import Difference, category_mix, contrast
+
+_MOST_DIFFERENCES = 4
+_LEAST_EFFECT = 0.2  # Cohen's "small".
+_MOST_CATEGORY_COLUMNS = 6
+
+
+@dataclass(frozen=True)
+class Card:
+    title: str
+    size: int
+    share: float  # Of the clustered rows.
+    against_rest: list[Difference]
+    sibling: str | None
+    against_sibling: list[Difference]
+    mixes: dict[str, list[tuple[str, int]]]
+
+
+def cluster_card(analysis: Analysis, node: int) -> Card:
+    clusters = analysis.clusters
+    sibling = clusters.sibling(node)
+    if sibling is None or clusters.tree.parents[node] == clusters.tree.root:  # It is the rest.
+        return _card(analysis, analysis.name(node), clusters.mask(node))
+    return _card(analysis, analysis.name(node), clusters.mask(node), sibling)
+
+
+def selection_card(analysis: Analysis) -> Card | None:
+    if analysis.focus is not None:
+        return cluster_card(analysis, analysis.focus)
+    return None if analysis.selected is None else _card(analysis, "Selection", analysis.selected)
+
+
+def differences(analysis: Analysis, rows: Mask, others: Mask | None = None) -> list[Difference]:
+    """Return the clustered columns in which `rows` differ most from `others`, or from the rest."""
+    if others is None:
+        others = (analysis.clusters.labels >= 0) & ~rows
+    if not (rows.any() and others.any()):
+        return []
+    found = contrast(analysis.features.columns, np.flatnonzero(rows), np.flatnonzero(others))
+    return [item for item in found if abs(item.effect) >= _LEAST_EFFECT][:_MOST_DIFFERENCES]
+
+
+def _card(analysis: Analysis, title: str, mask: Mask, sibling: int | None = None) -> Card:
+    rows = np.flatnonzero(mask)
+    categories = [column for column in analysis.table.columns if column.kind == "category"]
+    return Card(
+        title=title,
+        size=len(rows),
+        share=min(len(rows) / len(analysis.features.rows), 1.0),
+        against_rest=differences(analysis, mask),
+        sibling=None if sibling is None else analysis.name(sibling),
+        against_sibling=[]
+        if sibling is None
+        else differences(analysis, mask, analysis.clusters.mask(sibling)),
+        mixes={
+            c.name: category_mix(c, rows) for c in categories[:_MOST_CATEGORY_COLUMNS] if len(rows)
+        },
+    )

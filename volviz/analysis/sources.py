@@ -1,0 +1,56 @@
+"""From whatever a user hands over to the analysis of a scene."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from volviz.analysis.results import Analysis
+from volviz.base.errors import VolvizError, did_you_mean
+from volviz.scene.bundled import bundled_files, bundled_scenes
+from volviz.scene.files import fingerprint, load_scene, with_paths
+from volviz.scene.model import Scene
+from volviz.table.reading import read_table
+
+
+def open_source(source: Any, **settings: Any) -> Analysis:
+    """Open a table's path, a scene's path, a bundled scene's name, a frame or an array."""
+    if not isinstance(source, str | os.PathLike):
+        return Analysis(Scene().changed(**settings), memory=read_table(source))
+    return Analysis(_scene_at(Path(source).expanduser()).edited(**settings))
+
+
+def _scene_at(path: Path) -> Scene:
+    examples = bundled_scenes()
+    if str(path) in examples and not path.is_file():
+        return load_scene(examples[str(path)])
+    if not path.exists():
+        neighbors = [file.name for file in path.parent.glob("*")]
+        hint = did_you_mean(path.name, [*neighbors, *examples])
+        if not hint and not path.suffix:
+            hint = f" The examples are {', '.join(examples)}."
+        raise VolvizError(f"There is no file {path}.{hint}")
+    if path.suffix.lower() != ".toml":
+        return Scene(data=path.absolute())
+    scene = load_scene(path)
+    folders = [path.absolute().parent, *([Path(scene.last_seen)] if scene.last_seen else [])]
+
+    def found(wanted: Path) -> Path:
+        candidates = [wanted, *(folder / wanted.name for folder in folders)]
+        candidates += [
+            file for file in bundled_files() if file.name == wanted.name and _is_of(scene, file)
+        ]
+        for candidate in candidates:
+            if candidate.exists():
+                return candidate
+        raise VolvizError(
+            f"{path.name} needs {wanted}, which is not there. "
+            f"Put {wanted.name} beside the scene, or correct its path in the scene."
+        )
+
+    return with_paths(scene, found)
+
+
+def _is_of(scene: Scene, example: Path) -> bool:
+    """Return whether the scene was saved from the bundled data, and not from a namesake."""
+    table = example.with_name(scene.data.name) if scene.data else example
+    return table.exists() and scene.checksum == fingerprint(table)
