@@ -1,0 +1,1 @@
+"""Flat figures: matrices, maps and small multiples."""

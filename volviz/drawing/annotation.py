@@ -1,0 +1,107 @@
+"""The legend and the caption, which say what a picture shows and what it leaves out."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from volviz.analysis.bodies import hidden_leaves
+from volviz.analysis.colors import css
+from volviz.analysis.results import Analysis
+from volviz.base.errors import counted
+from volviz.drawing.picture import THEMES, Dots, Legend, Picture, Shape, Swatch
+from volviz.drawing.rows import chosen_scale, drawn_rows, row_dots
+from volviz.fields.ellipsoids import Floats
+from volviz.scene.rules import InCluster
+
+_MOST_SWATCHES = 24
+
+
+def cluster_picture(
+    analysis: Analysis,
+    shapes: Sequence[Shape],
+    *,
+    legends: Sequence[Legend] | None = None,
+    caption: Sequence[str] | None = None,
+    dots: Dots | None = None,
+) -> Picture:
+    """Complete a mode's shapes with the rows, the axes, a legend and a caption."""
+    display = analysis.scene.display
+    if dots is None and display.show_rows:
+        dots = row_dots(analysis, drawn_rows(analysis))
+    legends = [cluster_legend(analysis)] if legends is None else list(legends)
+    if dots and (scale := chosen_scale(analysis)):
+        legends.append(scale.legend)
+    if caption is None:
+        caption = [f"each body holds {analysis.scene.bodies.coverage:.0%} of its rows"]
+    return Picture(
+        shapes=(*shapes, *([dots] if dots else [])),
+        axes=analysis.layout.axes,
+        theme=THEMES[display.theme],
+        title=picture_title(analysis),
+        legends=tuple(legends),
+        caption=(*row_facts(analysis), *caption, *_stage_facts(analysis, dots)),
+        pick=partial(_pick_body, analysis),
+    )
+
+
+def _pick_body(analysis: Analysis, origin: Floats, direction: Floats) -> InCluster | None:
+    node = analysis.bodies.node_on_line(origin, direction)
+    return None if node is None else InCluster(cluster=analysis.clusters.keys[node])
+
+
+def picture_title(analysis: Analysis) -> str:
+    title = analysis.scene.display.title
+    return analysis.table.name if title is None else title
+
+
+def cluster_legend(analysis: Analysis) -> Legend:
+    clusters, counts = analysis.clusters, analysis.clusters.tree.counts
+    level = clusters.tree.level(analysis.level)
+    hidden = hidden_leaves(clusters, analysis.scene.bodies.hidden)
+    nodes = [node for node in level if not hidden[clusters.tree.leaves_under(node)].all()]
+    largest = set(sorted(nodes, key=lambda node: -counts[node])[:_MOST_SWATCHES])
+    swatches = [
+        Swatch(css(clusters.colors[node]), analysis.name(node), f"{counts[node]:,.0f}")
+        for node in nodes
+        if node in largest
+    ]
+    if len(nodes) > len(largest):
+        swatches.append(Swatch("", f"and {len(nodes) - len(largest):,} smaller"))
+    return Legend(
+        analysis.scene.clustering.labels or counted(len(level), "cluster"), tuple(swatches)
+    )
+
+
+def row_facts(analysis: Analysis) -> list[str]:
+    """Return which rows take part: every picture's caption starts with this."""
+    scene, total = analysis.scene, len(analysis.table)
+    eligible = total if analysis.crop is None else len(analysis.crop)
+    facts = [counted(eligible, "row") + ("" if analysis.crop is None else f" of {total:,}")]
+    if left_out := eligible - np.count_nonzero(analysis.clusters.labels >= 0):
+        facts.append(f"{left_out:,} left out for missing values")
+    if analysis.kept is not None:
+        columns = ", ".join(dict.fromkeys(rule.column for rule in scene.conditions))
+        facts.append(f"{np.count_nonzero(analysis.shown):,} meet the condition on {columns}")
+    if scene.bodies.hidden:
+        hidden = (analysis.name(analysis.clusters.node(key)) for key in scene.bodies.hidden)
+        facts.append(f"hidden: {', '.join(hidden)}")
+    if analysis.selected is not None:
+        facts.append(f"{np.count_nonzero(analysis.selected):,} selected")
+    return facts
+
+
+def _stage_facts(analysis: Analysis, dots: Dots | None) -> list[str]:
+    layout, shown, facts = analysis.layout, analysis.shown, []
+    framed = int(np.count_nonzero(shown & layout.framed))
+    if dots and len(dots.positions) < framed:
+        facts.append(f"dots are a uniform sample of {analysis.scene.display.max_rows:,}")
+        if len(dots.positions) > analysis.scene.display.max_rows:
+            facts[-1] += ", plus selected rows"
+    if outside := int(np.count_nonzero(shown & layout.placed)) - framed:
+        facts.append(f"{counted(outside, 'far row')} outside the box")
+    if unplaced := np.count_nonzero(shown & ~layout.placed & (analysis.clusters.labels >= 0)):
+        facts.append(f"{unplaced:,} not drawn for a missing value on an axis")
+    if layout.flat:
+        facts.append("flat picture")
+    return facts

@@ -1,0 +1,16 @@
+"""Each body's boundary as a glassy shell, so that several levels show at once."""
+
+from volviz.analysis.results import Analysis
+from volviz.drawing.annotation import cluster_picture
+from volviz.drawing.layers.volume import shaded_volume
+from volviz.drawing.picture import Picture
+
+_OPTICAL_DEPTH = 0.55
+
+
+def draw(analysis: Analysis) -> Picture:
+    settings = analysis.scene.bodies
+    volume = analysis.cached(
+        shaded_volume, analysis.bodies, settings.thickness, _OPTICAL_DEPTH * settings.opacity
+    )
+    return cluster_picture(analysis, [volume])

@@ -1,0 +1,78 @@
+"""Sabella's X-ray. Hue shows a ray's peak density, value its light, and saturation its nearness."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.analysis.colors import css
+from volviz.analysis.results import Analysis
+from volviz.analysis.ticks import ticks
+from volviz.drawing.annotation import cluster_legend, cluster_picture
+from volviz.drawing.picture import Colors, Legend, Picture, XRay, rgba
+from volviz.drawing.view import View
+from volviz.fields.ellipsoids import Floats
+from volviz.fields.sabella import cast_rays
+
+_OPTICAL_DEPTH = 2.2
+_FARTHEST_SATURATION = 0.35
+
+
+def draw(analysis: Analysis) -> Picture:
+    bodies, settings = analysis.bodies, analysis.scene.bodies
+    ellipsoids = bodies.field.bodies
+    size = float(np.median(ellipsoids.radii)) if len(ellipsoids) else 1.0
+    densest = 1.05 * float(bodies.field.evaluate(ellipsoids.centers).max(initial=0.1))
+    xray = XRay(
+        bodies.field,
+        bodies.bounds,
+        bodies.spacing,
+        _OPTICAL_DEPTH * settings.opacity / size,
+        densest,
+    )
+    scale = Legend(
+        "Peak density",
+        ramp=tuple(map(css, hue_color(np.linspace(0, 1, 13), np.ones(13)))),
+        ticks=tuple((value / densest, text) for value, text in ticks(0, densest, about=4)),
+    )
+    by_cluster = analysis.scene.display.show_rows and analysis.scene.display.color is None
+    return cluster_picture(
+        analysis,
+        [xray],
+        legends=[scale, cluster_legend(analysis)] if by_cluster else [scale],
+        caption=[
+            f"each body holds {settings.coverage:.0%} of its rows",
+            "stronger is more density along the ray, paler is farther",
+        ],
+    )
+
+
+def expose(xray: XRay, view: View, width: int, height: int) -> Colors:
+    """Return the (height, width, 4) film, bottom row first. Its alpha is Sabella's value."""
+    across, up = ((np.arange(count) + 0.5) * 2 / count - 1 for count in (width, height))
+    directions = view.rays(np.stack(np.meshgrid(across, up), axis=-1)).reshape(-1, 3)
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        crossings = (xray.bounds[:, None] - view.eye) / directions
+    enter, leave = crossings.min(axis=0).max(axis=1).clip(0), crossings.max(axis=0).min(axis=1)
+    hit = enter < leave
+    enter, leave, directions = enter[hit], leave[hit], directions[hit]
+    diagonal = float(np.linalg.norm(np.ptp(xray.bounds, axis=0)))
+    rays = cast_rays(
+        xray.field,
+        view.eye + enter[:, None] * directions,
+        view.eye + leave[:, None] * directions,
+        attenuation=xray.attenuation,
+        samples=max(16, round(0.4 * diagonal / xray.spacing)),
+    )
+    behind_middle = enter + rays.centroid - np.linalg.norm(xray.bounds.mean(axis=0) - view.eye)
+    nearness = np.clip(0.7 - 1.6 * behind_middle / diagonal, 0, 1)
+    film = np.tile(rgba(hue_color(np.zeros(1), np.ones(1)), 1, 0), (height * width, 1))
+    colors = hue_color(rays.peak / xray.densest, np.where(rays.peak > 0, nearness, 1))
+    film[hit] = rgba(colors, len(colors), rays.intensity * xray.attenuation)
+    return film.reshape(height, width, 4)
+
+
+def hue_color(density: NDArray[np.floating], nearness: NDArray[np.floating]) -> Floats:
+    """Return HSV colours of value 1, from blue through magenta to yellow as density goes 0 to 1."""
+    sextant = 3.6 + 3.3 * np.clip(density, 0, 1)[:, None] + [5, 3, 1]
+    saturation = _FARTHEST_SATURATION + (0.85 - _FARTHEST_SATURATION) * nearness[:, None]
+    return 1 - saturation * np.clip(2 - np.abs(sextant % 6 - 2), 0, 1)

@@ -1,0 +1,109 @@
+"""Drawing with no window, and with no display."""
+
+import os
+import sys
+from functools import cache
+from typing import Any
+
+import numpy as np
+from PIL import Image
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkLogger, vtkObject, vtkUnsignedCharArray
+from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
+
+from volviz.base.errors import VolvizError
+from volviz.base.progress import report
+from volviz.drawing.picture import Picture
+from volviz.drawing.stage import Stage
+from volviz.drawing.view import View
+
+NO_OPENGL = (
+    "volviz found no OpenGL to draw with. On Debian or Ubuntu, run: "
+    "sudo apt-get install libegl1 libgl1-mesa-dri. Elsewhere, install Mesa or a graphics driver."
+)
+
+_TILE = 2048  # Pixels. Twice this fits the frame buffer of every OpenGL 3 driver.
+
+
+class Offscreen:
+    """A hidden window. Use it from one thread, which on macOS must be the main one."""
+
+    def __init__(self) -> None:
+        self.window = _open_window()
+        self._renderer = vtkRenderer()
+        self.window.AddRenderer(self._renderer)
+        self._stage = Stage(self._renderer)
+
+    def draw(
+        self,
+        picture: Picture,
+        view: View,
+        size: tuple[int, int],
+        *,
+        scale: float = 1.0,
+        draft: bool = False,
+        transparent: bool = False,
+    ) -> Image.Image:
+        """Return the picture's shapes, without any text. `scale` thickens its lines."""
+        width, height = size
+        image = Image.new("RGBA" if transparent else "RGB", size)
+        tiles = [(x, y) for y in range(0, height, _TILE) for x in range(0, width, _TILE)]
+        for index, (x, y) in enumerate(tiles):
+            report("Rendering", index / len(tiles))
+            right, top = min(x + _TILE, width), min(y + _TILE, height)
+            part = view.part(x / width, right / width, y / height, top / height)
+            # Twice the size smooths edges. A volume has none, so it gets no more rays.
+            factor = 1 if draft else 2
+            pixels = (factor * (right - x), factor * (top - y))
+            self.window.SetSize(*pixels)
+            self._stage.show(
+                picture, part, pixels, line_scale=factor * scale, ray_spacing=factor, draft=draft
+            )
+            tile = self._matte(factor) if transparent else self._capture(factor)
+            image.paste(tile, (x, height - top))
+        return image
+
+    def _capture(self, factor: int) -> Image.Image:
+        self.window.Render()
+        width, height = self.window.GetSize()
+        pixels = vtkUnsignedCharArray()
+        self.window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
+        return Image.frombytes(
+            "RGB", (width, height), vtk_to_numpy(pixels), "raw", "RGB", 0, -1
+        ).reduce(factor)
+
+    def _matte(self, factor: int) -> Image.Image:
+        """Recover alpha from how much of a black and of a white background shows through."""
+        background = self._renderer.GetBackground()
+        shots = []
+        for level in (0, 1):
+            self._renderer.SetBackground(level, level, level)
+            shots.append(np.asarray(self._capture(factor), np.float32))
+        self._renderer.SetBackground(background)
+        alpha = np.clip(255 - (shots[1] - shots[0]).mean(axis=2, keepdims=True), 0, 255)
+        color = np.clip(255 * shots[0] / np.maximum(alpha, 1), 0, 255)
+        return Image.fromarray(np.concatenate([color, alpha], axis=2).round().astype(np.uint8))
+
+
+@cache
+def offscreen() -> Offscreen:
+    """Return the process's hidden window, which is opened on first use."""
+    return Offscreen()
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
+
+
+def _open_window() -> Any:
+    # VTK reports each kind of window that it tries in vain, which would only alarm users.
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    vtkObject.GlobalWarningDisplayOff()
+    window = vtkRenderWindow()  # With no display, VTK falls back to EGL.
+    window.SetOffScreenRendering(True)
+    window.SetMultiSamples(0)
+    window.SetAlphaBitPlanes(True)
+    window.Initialize()
+    if not window.GetInitialized():
+        raise VolvizError(NO_OPENGL)
+    return window

@@ -1,0 +1,27 @@
+"""What lies under a pointer. Places run from -1 to 1 across a plot of `size` pixels, with y up."""
+
+import numpy as np
+
+from volviz.drawing.picture import Dots, Picture
+from volviz.drawing.view import View
+from volviz.fields.ellipsoids import Floats
+from volviz.scene.rules import Rows, Rule
+
+_REACH = 7  # Pixels.
+
+
+def rule_at(picture: Picture, view: View, place: Floats, size: tuple[int, int]) -> Rule | None:
+    """Return what a click selects: what the mode has there, such as a body, or else a row."""
+    if picture.pick is not None and (rule := picture.pick(view.eye, view.rays(place))):
+        return rule
+    row = row_at(picture, view, place, size)
+    return None if row is None else Rows(rows=(row,))
+
+
+def row_at(picture: Picture, view: View, place: Floats, size: tuple[int, int]) -> int | None:
+    for dots in picture.shapes:
+        if isinstance(dots, Dots) and dots.rows is not None and len(dots.rows):
+            pixels = np.linalg.norm((view.project(dots.positions) - place) * size / 2, axis=1)
+            if pixels.min() <= _REACH:
+                return int(dots.rows[pixels.argmin()])
+    return None

@@ -1,0 +1,106 @@
+"""Where a picture is seen from."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.drawing.picture import Picture
+from volviz.fields.ellipsoids import Floats
+from volviz.scene.sections import Camera
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """An eye on the stage, and a frustum that need not be centred on its line of sight."""
+
+    eye: Floats
+    basis: Floats  # Rows: the eye's right, up and backward.
+    window: tuple[float, float, float, float]  # Left, right, bottom and top, one unit ahead.
+    near: float
+    far: float
+
+    @property
+    def matrix(self) -> Floats:
+        """The 4×4 matrix from the stage to OpenGL's clip space."""
+        left, right, bottom, top = self.window
+        near, far = self.near, self.far
+        to_eye = np.eye(4)
+        to_eye[:3, :3], to_eye[:3, 3] = self.basis, -self.basis @ self.eye
+        projection = np.array(
+            [
+                [2 / (right - left), 0, (right + left) / (right - left), 0],
+                [0, 2 / (top - bottom), (top + bottom) / (top - bottom), 0],
+                [0, 0, (near + far) / (near - far), 2 * near * far / (near - far)],
+                [0, 0, -1, 0],
+            ]
+        )
+        return projection @ to_eye
+
+    def project(self, points: NDArray[np.floating]) -> Floats:
+        """Return the screen places of (..., 3) points: -1 to 1, with y up."""
+        clip = points @ self.matrix[:, :3].T + self.matrix[:, 3]
+        return clip[..., :2] / clip[..., 3:]
+
+    def rays(self, places: NDArray[np.floating]) -> Floats:
+        """Return the directions through (..., 2) screen places. Each goes one unit ahead."""
+        low, high = np.array(self.window[::2]), np.array(self.window[1::2])
+        return (low + (places + 1) / 2 * (high - low)) @ self.basis[:2] - self.basis[2]
+
+    def part(self, left: float, right: float, bottom: float, top: float) -> Self:
+        """Return the view of a part of the screen, whose edges are given from 0 to 1."""
+        x, y = self.window[0], self.window[2]
+        width, height = self.window[1] - x, self.window[3] - y
+        window = (x + left * width, x + right * width, y + bottom * height, y + top * height)
+        return replace(self, window=window)
+
+
+class Framing(NamedTuple):
+    """The home view: where the eye is, and the window that just holds the box from there."""
+
+    distance: float
+    azimuth: float
+    elevation: float
+    middle: tuple[float, float]
+    half: tuple[float, float]
+
+
+def framing(picture: Picture) -> Framing:
+    if len(picture.axes) < 3:  # From far away, so that there is no perspective to speak of.
+        distance, (azimuth, elevation) = 60.0, (0.0, 0.0)
+    else:
+        distance, (azimuth, elevation) = 5 * float(np.linalg.norm(picture.half)), picture.home
+    corners = np.array([*product((-1, 1), repeat=3)]) * picture.half @ _basis(azimuth, elevation).T
+    places = corners[:, :2] / (distance - corners[:, 2:])
+    middle, half = (places.max(axis=0) + places.min(axis=0)) / 2, np.ptp(places, axis=0) / 2
+    return Framing(distance, azimuth, elevation, tuple(middle.tolist()), tuple(half.tolist()))
+
+
+def view_of(picture: Picture, camera: Camera, aspect: float) -> View:
+    """Return the view in which the box, seen from home, just fits a screen of this shape."""
+    home = framing(picture)
+    basis = _basis(
+        home.azimuth if camera.azimuth is None else camera.azimuth,
+        home.elevation if camera.elevation is None else camera.elevation,
+    )
+    x, y = np.divide(home.middle, camera.zoom)
+    up = max(home.half[1], home.half[0] / aspect) / camera.zoom
+    return View(
+        eye=np.array(camera.target) + home.distance * basis[2],
+        basis=basis,
+        window=(x - up * aspect, x + up * aspect, y - up, y + up),
+        near=max(home.distance - 4, 0.5),
+        far=home.distance + 4,
+    )
+
+
+def _basis(azimuth: float, elevation: float) -> Floats:
+    turn, tilt = math.radians(azimuth), math.radians(elevation)
+    right = np.array([math.cos(turn), 0, -math.sin(turn)])
+    backward = np.array(
+        [math.sin(turn) * math.cos(tilt), math.sin(tilt), math.cos(turn) * math.cos(tilt)]
+    )
+    return np.array([right, np.cross(backward, right), backward])

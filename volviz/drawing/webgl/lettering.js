@@ -1,0 +1,94 @@
+// The text of a picture, laid out as lettering.py does. All of it goes in as text, never as markup.
+
+import { onPage, sideOf } from "./camera.js";
+
+const [TICK_SIZE, LABEL_SIZE] = [12, 14];
+const FONT = '"DejaVu Sans", Verdana, sans-serif';
+
+export function element(tag, className, ...children) {
+  const made = Object.assign(document.createElement(tag), { className });
+  made.append(...children);
+  return made;
+}
+
+/** Returns the title, the legends and the caption. */
+export function annotations(picture) {
+  return [
+    element("h1", "volviz-title", picture.title),
+    element("div", "volviz-legends", ...picture.legends.map(legendElement)),
+    element("p", "volviz-caption", picture.caption.join(" · ")),
+  ];
+}
+
+function legendElement({ title, ramp, ticks, swatches }) {
+  const section = element("section", "", element("h2", "", title));
+  if (ramp.length) {
+    const bar = element("div", "volviz-ramp");
+    bar.style.background = `linear-gradient(to top, ${ramp.join()})`;
+    for (const [place, text] of ticks) {
+      bar.appendChild(element("span", "", text)).style.bottom = `${100 * place}%`;
+    }
+    section.append(bar);
+  }
+  for (const { color, label, amount } of swatches) {
+    const mark = element("i", "");
+    mark.style.background = color;
+    const line = element("div", "volviz-swatch", mark, element("span", "", label), element("small", "", amount));
+    section.append(Object.assign(line, { title: label }));
+  }
+  return section;
+}
+
+/** Labels the axes on a 2D context whose unit is a pixel of the page. */
+export function writeRulers(pen, picture, view, page) {
+  pen.textAlign = "center";
+  pen.textBaseline = "middle";
+  sideOf(picture, view).rulers.forEach((ruler, i) => writeRuler(pen, ruler, picture.axes[i], picture.theme, view, page));
+}
+
+function writeRuler(pen, ruler, axis, theme, view, page) {
+  const { scale } = page;
+  const [start, end] = ruler.ends.map((point) => onPage(point, view, page));
+  const length = Math.hypot(end[0] - start[0], end[1] - start[1]);
+  if (!(length > 45 * scale)) return;
+  const [dx, dy] = [0, 1].map((i) => (end[i] - start[i]) / length);
+  const middle = [0, 1].map((i) => (start[i] + end[i]) / 2);
+  const center = onPage([0, 0, 0], view, page);
+  const side = Math.sign(dy * (middle[0] - center[0]) - dx * (middle[1] - center[1])) || 1;
+  const [outX, outY] = [side * dy, -side * dx];
+
+  let [deepest, lastPlace, lastReach] = [0, -Infinity, 0];
+  ruler.marks.forEach((mark, i) => {
+    const [x, y] = onPage(mark, view, page);
+    const text = fitted(pen, axis.labels[i], TICK_SIZE * scale, 110 * scale);
+    const [wide, high] = [pen.measureText(text).width / 2, (TICK_SIZE * scale) / 2];
+    const reach = Math.min((wide + 2 * scale) / Math.abs(dx), (high + 2 * scale) / Math.abs(dy));
+    if (x * dx + y * dy - lastPlace < reach + lastReach) return;
+    [lastPlace, lastReach] = [x * dx + y * dy, reach];
+    const depth = Math.abs(outX) * wide + Math.abs(outY) * high;
+    pen.fillStyle = theme.muted;
+    pen.fillText(text, x + outX * (depth + 6 * scale), y + outY * (depth + 6 * scale));
+    deepest = Math.max(deepest, 2 * depth);
+  });
+
+  const angle = ((((Math.atan2(-dy, dx) * 180) / Math.PI + 440) % 180) - 80) * (Math.PI / 180);
+  const lines = [[axis.title, LABEL_SIZE, theme.text], [axis.detail, TICK_SIZE - 1, theme.muted]].filter(([t]) => t);
+  if (outX * Math.sin(angle) + outY * Math.cos(angle) <= 0) lines.reverse();
+  lines.forEach(([text, size, color], i) => {
+    const distance = deepest + (21 + 17 * i) * scale;
+    pen.save();
+    pen.translate(middle[0] + outX * distance, middle[1] + outY * distance);
+    pen.rotate(-angle);
+    pen.fillStyle = color;
+    pen.fillText(fitted(pen, text, size * scale, Math.max(1.15 * length, 200 * scale)), 0, 0);
+    pen.restore();
+  });
+}
+
+/** Sets the font, and returns as much of the text as fits the room. */
+export function fitted(pen, text, size, room) {
+  pen.font = `${size}px ${FONT}`;
+  text = text.slice(0, 400);
+  while (text.length > 1 && pen.measureText(text).width > room) text = `${text.slice(0, -2)}…`;
+  return text;
+}
