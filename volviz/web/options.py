@@ -1,0 +1,16 @@
+"""The settings of the server, which are not part of the scene."""
+
+from pydantic import Field
+
+from volviz.base.settings import Settings
+
+
+class Serving(Settings):
+    """The server"""
+
+    port: int = Field(0, ge=0, le=65535)
+    """The port to listen on. 0 takes a free one."""
+    host: str = "127.0.0.1"
+    """The address to listen on. Any other lets more computers reach the page."""
+    browser: bool = True
+    """Open the page in the default browser."""

@@ -1,0 +1,68 @@
+"""What every part of the page has in common."""
+
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
+
+from aiohttp import web
+
+from volviz.analysis.results import Analysis
+
+if TYPE_CHECKING:
+    from volviz.web.workbench import Workbench
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+Place = Literal["toolbar", "settings", "mode", "stage", "inspector", "dock"]
+
+
+class Panel:
+    """A part of the page. It reads an analysis, and changes things only through the scene."""
+
+    place: ClassVar[Place]
+    order: ClassVar[int] = 50
+    """Within a place, a lower order comes first."""
+    title: ClassVar[str] = ""
+    modes: ClassVar[tuple[str, ...]] = ()
+    """The modes that it is there for. Empty means all."""
+
+    def __init__(self, bench: "Workbench") -> None:
+        self.bench = bench
+        self.session = bench.session
+        self.state = bench.server.state
+
+    def layout(self) -> None:
+        """Add the panel's widgets. Users' text must reach them through state, never as markup."""
+        raise NotImplementedError
+
+    def prepare(self, analysis: Analysis) -> Any:
+        """Work out what to show. It runs off the event loop, and must change nothing."""
+        return {}
+
+    def show(self, prepared: Any) -> None:
+        """Take what `prepare` returned, once every panel has succeeded."""
+        self.state.update(prepared)
+
+    def failed(self, message: str, analysis: Analysis) -> bool:
+        """Hear that a change was refused. Return True to be the one who tells the user."""
+        return False
+
+    def is_in_use(self, analysis: Analysis) -> bool:
+        if self.place == "dock" and self.state.dock != self.title:
+            return False
+        return not self.modes or analysis.scene.display.mode in self.modes
+
+
+def action(method: Method) -> Method:
+    """Let the page call a method by its name. A `VolvizError` becomes a message there."""
+    method.is_action = True  # type: ignore[attr-defined]
+    return method
+
+
+def route(verb: str, path: str) -> Callable[[Method], Method]:
+    """Serve a method under ``api/``, to requests that carry the key."""
+
+    def mark(method: Method) -> Method:
+        method.route = (verb, f"/api/{path}")  # type: ignore[attr-defined]
+        return method
+
+    return mark

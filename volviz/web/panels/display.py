@@ -1,0 +1,46 @@
+"""The axes, and how the rows look."""
+
+from typing import Any
+
+from trame.widgets import html
+from trame.widgets import vuetify3 as v
+
+from volviz.analysis.results import Analysis
+from volviz.web.panel import Panel
+from volviz.web.widgets import component, control, folded
+
+_PAINTERS = [
+    {"value": "auto", "title": "where it is faster"},
+    {"value": "server", "title": "on the server"},
+    {"value": "browser", "title": "in the browser"},
+]
+
+
+class DisplayPanel(Panel):
+    place = "settings"
+    order = 90
+    title = "Display"
+
+    def layout(self) -> None:
+        html.H3("Axes")
+        component(
+            "volviz-axes", current="axis_names", chosen="settings.axes", columns="columns.all"
+        )
+        control("projection", when="!settings.axes.length")
+        html.H3("Rows")
+        control("color", "Colour by", options="columns.all")
+        control("show_rows", "Show the rows")
+        control("row_size", "Dot size", slider=(0.2, 4, 0.1))
+        with folded("Advanced"):
+            control("title")
+            control("max_rows", "Most rows drawn")
+            control("resolution", "Grid resolution")
+            v.VSelect(
+                v_model="painter",
+                label="Draw the picture",
+                title="Where the 3D picture is computed. It looks the same either way.",
+                items=("painters", _PAINTERS),
+            )
+
+    def prepare(self, analysis: Analysis) -> dict[str, Any]:
+        return {"axis_names": [axis.name for axis in analysis.layout.axes if axis.name]}

@@ -1,0 +1,98 @@
+"""Parallel coordinates, whose axes can be brushed and reordered."""
+
+from typing import Any
+
+import numpy as np
+
+from volviz.analysis.layout import bulk_range
+from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.ticks import ticks
+from volviz.drawing.picture import rgba
+from volviz.drawing.rows import row_colors
+from volviz.scene.rules import And, Range, Rule
+from volviz.table.model import Column
+from volviz.web.panel import Panel, action
+from volviz.web.widgets import component
+
+_MOST_LINES = 700
+_MOST_AXES = 16
+
+
+class ParallelPanel(Panel):
+    place = "dock"
+    order = 10
+    title = "Parallel coordinates"
+
+    def layout(self) -> None:
+        self.state.parallel = None
+        component(
+            "volviz-parallel",
+            when="parallel",
+            chart="parallel",
+            columns="columns.all",
+            theme="settings.theme",
+        )
+
+    def prepare(self, analysis: Analysis) -> dict[str, Any]:
+        table, selected = analysis.table, analysis.selected
+        named = tuple(map(table.column, analysis.scene.display.parallel_columns))
+        columns = named or analysis.features.columns[:_MOST_AXES]
+        axes = analysis.cached(_axes, columns, analysis.crop)
+
+        rows = analysis.sample_shown(_MOST_LINES)
+        if selected is not None and selected[rows].sum() < _MOST_LINES / 10:
+            rows = np.union1d(rows, analysis.sample(selected, _MOST_LINES // 3))
+        colors = rgba(
+            row_colors(analysis, rows), len(rows), 1 if selected is None else selected[rows]
+        )
+        heights = [
+            (column.values[rows] - axis["low"]) / (axis["high"] - axis["low"])
+            for column, axis in zip(columns, axes, strict=True)
+        ]
+        total = np.count_nonzero(analysis.shown)
+        return {
+            "parallel": {
+                "axes": axes,
+                "heights": np.array(heights, "<f4").tobytes(),
+                "colors": colors.tobytes(),  # An alpha of 0 marks a row outside the selection.
+                "brushes": {
+                    rule.column: [rule.low, rule.high] for rule in _ranges(analysis.scene.selection)
+                },
+                "note": f"a uniform sample of {_MOST_LINES} of {total:,} rows"
+                if total > len(rows)
+                else "",
+            }
+        }
+
+    @action
+    def brush(self, column: str, span: list[float | None] | None) -> None:
+        """Set or clear the range on one axis. Ranges on other axes stay, and all must hold."""
+        new = [] if span is None else [Range(column=column, low=span[0], high=span[1])]
+        if self.state.combination != "new":
+            return self.bench.select(new[0] if new else None)
+        ranges = [
+            rule for rule in _ranges(self.session.scene.selection) if rule.column != column
+        ] + new
+        rule = And(rules=tuple(ranges)) if len(ranges) > 1 else next(iter(ranges), None)
+        return self.bench.select(rule, "new", f"brush {column}")
+
+
+def _ranges(selection: Rule | None) -> list[Range]:
+    parts = selection.rules if isinstance(selection, And) else (selection,)
+    return [part for part in parts if isinstance(part, Range) and not part.outside]
+
+
+def _axes(columns: tuple[Column, ...], crop: Rows | None) -> list[dict[str, Any]]:
+    axes = []
+    for column in columns:
+        if column.levels:
+            low, high = -0.5, len(column.levels) - 0.5
+        else:
+            values = column.values if crop is None else column.values[crop]
+            low, high = bulk_range(values[:: 1 + len(values) // 50_000])
+            low, high = (low, high) if high > low else (low - 1, high + 1)
+        marks = [
+            [(value - low) / (high - low), text] for value, text in ticks(low, high, column, 3)
+        ]
+        axes.append({"name": column.name, "low": low, "high": high, "ticks": marks})
+    return axes

@@ -1,0 +1,127 @@
+"""The 3D stage: its picture, its camera, and what a pointer does there."""
+
+import asyncio
+import gzip
+import io
+import json
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from aiohttp import web
+
+from volviz.analysis.results import Analysis
+from volviz.base.errors import VolvizError
+from volviz.drawing.layers import draw
+from volviz.drawing.offscreen import offscreen
+from volviz.drawing.packing import describe, shape_bytes, shape_number
+from volviz.drawing.page import Page
+from volviz.drawing.picking import row_at, rule_at
+from volviz.drawing.picture import Picture
+from volviz.drawing.view import View
+from volviz.scene.model import split_settings
+from volviz.scene.rules import Combination, Lasso
+from volviz.scene.sections import STAGE_MODES, Camera
+from volviz.web.panel import Panel, action, route
+from volviz.web.widgets import component
+
+if TYPE_CHECKING:
+    from volviz.web.workbench import Workbench
+
+_MOST_TOOLTIP_LINES = 14
+_LARGEST_FRAME = 5000
+
+
+class StagePanel(Panel):
+    """Its actions take a `sight`: the page's ``size``, and its ``camera`` at that moment."""
+
+    place = "stage"
+    modes = STAGE_MODES
+
+    def __init__(self, bench: "Workbench") -> None:
+        super().__init__(bench)
+        self.picture: Picture
+        self.state.painter = "auto"
+
+    def layout(self) -> None:
+        component("volviz-stage", picture="picture", settings="settings", painter="painter")
+
+    def prepare(self, analysis: Analysis) -> tuple[Picture, dict[str, Any]]:
+        picture = analysis.cached(draw, analysis)
+        return picture, analysis.cached(describe, picture)
+
+    def show(self, prepared: tuple[Picture, dict[str, Any]]) -> None:
+        self.picture, self.state.picture = prepared
+
+    @route("GET", "shape/{number}")
+    async def shape(self, request: web.Request) -> web.Response:
+        for shape in self.picture.shapes:
+            if str(shape_number(shape)) == request.match_info["number"]:
+                packed = await asyncio.to_thread(lambda: gzip.compress(shape_bytes(shape), 1))  # noqa: B023
+                return web.Response(body=packed, headers={"Content-Encoding": "gzip"})
+        return web.Response(status=204)  # A newer picture is on its way to the page.
+
+    @route("GET", "frame")
+    async def frame(self, request: web.Request) -> web.Response:
+        """Draw the plot. VTK stays on this thread, the only one that macOS lets it use."""
+        asked = json.loads(request.query["sight"])
+        page, view = self._looking(asked)
+        ratio = min(float(asked["ratio"]), _LARGEST_FRAME / max(page.width, page.height))
+        width, height = (max(round(side * ratio), 1) for side in page.plot_size)
+        image = offscreen().draw(
+            self.picture, view, (width, height), scale=page.scale * ratio, draft=asked["draft"]
+        )
+        content = io.BytesIO()
+        image.save(content, "JPEG", quality=80 if asked["draft"] else 96, subsampling=0)
+        return web.Response(body=content.getvalue(), content_type="image/jpeg")
+
+    @action
+    def rest_camera(self, values: dict[str, Any]) -> None:
+        self.session.move_camera(split_settings(Camera, values, only=True)[0])
+        self.bench.show_settings()
+        if self.session.scene.bodies.level == "auto":
+            self.session.refresh()
+
+    @action
+    def pick(self, sight: dict[str, Any], place: list[float], how: Combination | None) -> None:
+        page, view = self._looking(sight)
+        self.bench.select(rule_at(self.picture, view, np.array(place), page.plot_size), how)
+
+    @action
+    def enclose(
+        self, sight: dict[str, Any], polygon: list[list[float]], how: Combination | None
+    ) -> None:
+        matrix = self._looking(sight)[1].matrix.round(6).ravel().tolist()
+        lasso = Lasso(polygon=np.round(polygon, 4).tolist(), matrix=matrix)
+        self.bench.select(self.picture.enclose(lasso), how)
+
+    @action
+    def hover(self, sight: dict[str, Any], place: list[float]) -> dict[str, Any] | None:
+        """Return the true values of the row under the pointer."""
+        page, view = self._looking(sight)
+        row = row_at(self.picture, view, np.array(place), page.plot_size)
+        return None if row is None else row_tooltip(self.session.shown, row)
+
+    def _looking(self, sight: dict[str, Any]) -> tuple[Page, View]:
+        page = Page(*map(int, sight["size"]))
+        if min(page.width, page.height) < 16:
+            raise VolvizError("The stage is too small to draw.")
+        return page, page.view(self.picture, split_settings(Camera, sight["camera"], only=True)[0])
+
+
+def row_tooltip(analysis: Analysis, row: int) -> dict[str, Any]:
+    table, scene, leaf = analysis.table, analysis.scene, int(analysis.clusters.labels[row])
+    columns = list(table.columns)
+    if len(columns) > _MOST_TOOLTIP_LINES:  # Keep those that say most about this picture.
+        on_show = {*scene.placement.axes, scene.display.color}
+        columns.sort(
+            key=lambda c: (
+                c.name not in on_show,
+                c.kind != "text",
+                c not in analysis.features.columns,
+            )
+        )
+    return {
+        "title": f"Row {row + 1:,}" + (f" · {analysis.name(leaf)}" if leaf >= 0 else ""),
+        "cells": [[c.name, c.cells([row])[0][:120]] for c in columns[:_MOST_TOOLTIP_LINES]],
+        "more": max(len(columns) - _MOST_TOOLTIP_LINES, 0),
+    }

@@ -1,0 +1,50 @@
+// What every component shares: registering itself, and talking to the server.
+
+const components = {};
+
+/** Makes a Vue component available to the layout under `tag`. */
+export function register(tag, component) {
+  components[tag] = component;
+}
+
+// trame installs this once every script has run.
+window.volviz = {
+  install: (app) => Object.entries(components).forEach(([tag, component]) => app.component(tag, component)),
+};
+
+/** Calls a method that is marked `@action` in Python, and resolves to its result. */
+export const act = (name, ...values) => window.trame.trigger(name, values);
+
+export const tell = (message) => window.trame.state.set("message", message);
+
+/** Fetches from a `@route`. The URL is relative, so it works behind any proxy path. */
+export async function api(path, query = {}, options = {}) {
+  const headers = { "X-Volviz-Key": window.trame.state.get("api_key") };
+  const response = await fetch(`api/${path}?${new URLSearchParams(query)}`, { ...options, headers });
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+/** Returns how the keys held during a pick combine it with the selection, or null for as set. */
+export function combinationOf({ shiftKey, ctrlKey, metaKey, altKey }) {
+  if (altKey) return "not";
+  if (ctrlKey || metaKey) return "and";
+  return shiftKey ? "or" : null;
+}
+
+/** Views bytes from the server, which arrive at any offset of a larger buffer, as a typed array. */
+export function typed(Type, bytes) {
+  const raw = window.Vue.toRaw(bytes);
+  return new Type(raw.buffer.slice(raw.byteOffset, raw.byteOffset + raw.byteLength));
+}
+
+/** Sizes a canvas to its place on the page, and returns a context whose unit is a CSS pixel. */
+export function freshPen(canvas) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return { pen, width, height };
+}
+
+export const count = (number) => number.toLocaleString("en-US");

@@ -1,0 +1,24 @@
+// Messages from the server, and the keys that work everywhere on the page.
+
+import { act, register, tell } from "./app.js";
+
+function onKey(event) {
+  if (event.target.closest("input:not([type=range], [type=checkbox]), select, .v-overlay")) return;
+  const key = event.key.toLowerCase();
+  const command = event.ctrlKey || event.metaKey;
+  if (command && (key === "y" || (key === "z" && event.shiftKey))) act("redo");
+  else if (command && key === "z") act("undo");
+  else if (key === "escape" && !document.querySelector(".v-overlay--active")) act("select", null, "new");
+}
+
+register("volviz-messages", {
+  props: ["message"],
+  methods: { tell },
+  mounted: () => addEventListener("keydown", onKey),
+  unmounted: () => removeEventListener("keydown", onKey),
+  template: `
+    <div v-if="message" class="message" role="alert">
+      <span>{{ message }}</span>
+      <v-btn size="small" variant="text" title="Close this message" @click="tell(null)">OK</v-btn>
+    </div>`,
+});

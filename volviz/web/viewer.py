@@ -1,0 +1,155 @@
+"""Serving the workbench, and the handle that Python keeps on it."""
+
+import asyncio
+import errno
+import ipaddress
+import os
+import socket
+import sys
+import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.analysis.results import Analysis
+from volviz.base.errors import VolvizError
+from volviz.base.progress import DONE, report
+from volviz.drawing.offscreen import has_display
+from volviz.scene.files import save_scene
+from volviz.table.writing import write_table
+from volviz.web.options import Serving
+from volviz.web.workbench import Workbench
+
+
+class Viewer:
+    """A running workbench. Its properties follow what is done in the page."""
+
+    def __init__(self, bench: Workbench, url: str) -> None:
+        self._bench = bench
+        self.url = url
+
+    @property
+    def selection(self) -> NDArray[np.intp]:
+        """The positions of the selected rows, counted from 0."""
+        selected = self._bench.session.shown.selected
+        return np.flatnonzero([] if selected is None else selected)
+
+    @property
+    def labels(self) -> NDArray[np.int32]:
+        """Each row's cluster, numbered from 1 as in the page. A row left out has -1."""
+        labels = self._bench.session.shown.clusters.labels
+        return np.where(labels < 0, labels, labels + 1)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Save the scene. A table that has no file is written beside it, as Parquet."""
+        shown, path = self._bench.session.shown, Path(path).absolute()
+        scene = shown.scene
+        if scene.data is None or self._bench.files.is_upload(scene.data):
+            data = path.with_suffix(".table.parquet")
+            write_table(shown.table.frame, data)
+            scene = scene.model_copy(update={"data": data, "reading": type(scene.reading)()})
+        save_scene(scene, path)
+
+    def close(self) -> None:
+        """Stop serving the page."""
+        self._bench.close()
+        with suppress(RuntimeError):  # Without a running loop, it has stopped already.
+            self._stopping = asyncio.get_running_loop().create_task(self._bench.server.stop())
+
+    def __repr__(self) -> str:
+        return f"<volviz workbench at {self.url}>"
+
+
+def open_viewer(analysis: Analysis, serving: Serving) -> Viewer:
+    """Serve a workbench: beside a notebook's own work, or else until Ctrl-C."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return _serve_until_interrupted(analysis, serving)
+    viewer, _ = _start(analysis, serving)
+    if "ipykernel" in sys.modules:
+        from IPython.display import IFrame, display
+
+        display(
+            IFrame(
+                viewer.url, "100%", 720, extras=['title="volviz"', 'allow="xr-spatial-tracking"']
+            )
+        )
+    return viewer
+
+
+def _serve_until_interrupted(analysis: Analysis, serving: Serving) -> Viewer:
+    started: list[Viewer] = []
+
+    async def serve() -> None:
+        viewer, running = _start(analysis, serving)
+        started.append(viewer)
+        if await viewer._bench.server.ready:
+            print(viewer.url, flush=True)
+            print("volviz is running. Press Ctrl-C to stop it.", file=sys.stderr)
+            if serving.browser and has_display():
+                await asyncio.to_thread(webbrowser.open, viewer.url)
+        await running
+
+    try:
+        asyncio.run(serve())
+    except KeyboardInterrupt:
+        if not started:
+            raise
+    finally:
+        for viewer in started:
+            viewer.close()
+    return started[0]
+
+
+def _start(analysis: Analysis, serving: Serving) -> tuple[Viewer, "asyncio.Task[Any]"]:
+    address, port = _claim(serving.host, serving.port)
+    with _without_trame_flags():
+        bench = Workbench(analysis)
+        report(DONE)
+        bench.server.cli.set_defaults(authKey=bench.key)
+        # No timeout: a closed tab must not end the session.
+        running = bench.server.start(
+            port=port, host=str(address), exec_mode="task", thread=True, timeout=0
+        )
+    if not address.is_loopback:
+        print(
+            f"Warning: other computers can reach this page at {serving.host}. Anyone with its full "
+            "address sees your data, and without HTTPS so can anyone on the network.",
+            file=sys.stderr,
+        )
+    name = socket.gethostname() if address.is_unspecified else serving.host
+    name = f"[{name}]" if ":" in name else name
+    return Viewer(bench, f"http://{name}:{port}/?secret={bench.key}"), running
+
+
+def _claim(host: str, port: int) -> tuple[ipaddress.IPv4Address | ipaddress.IPv6Address, int]:
+    """Return the address and a port that can be listened on, before any long work is done."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        with socket.create_server((host, port), family=family) as probe:
+            address, port = probe.getsockname()[:2]
+    except OSError as error:
+        hint = (
+            "Choose another with --port."
+            if error.errno == errno.EADDRINUSE
+            else "Check --host and --port."
+        )
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise VolvizError(f"Cannot listen on {host}, port {port}: {reason}. {hint}") from None
+    return ipaddress.ip_address(address), port
+
+
+@contextmanager
+def _without_trame_flags() -> Iterator[None]:
+    """Keep trame from reading our command line as its own, and from writing to standard output."""
+    os.environ["WSLINK_READY_MSG"] = ""
+    arguments, sys.argv = sys.argv, sys.argv[:1]
+    try:
+        yield
+    finally:
+        sys.argv = arguments

@@ -1,0 +1,194 @@
+"""Ties the panels, the session and trame's server together."""
+
+import inspect
+import secrets
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+from pydantic import TypeAdapter, ValidationError
+from trame.app import get_server
+
+from volviz.analysis.results import Analysis
+from volviz.base.errors import VolvizError
+from volviz.drawing.packing import SCRIPTS
+from volviz.scene.model import Scene, explain, sections
+from volviz.scene.rules import Combination, Rule, combine
+from volviz.scene.schema import specs
+from volviz.web.files import OpenFiles
+from volviz.web.page import build_page
+from volviz.web.panel import Handler, action
+from volviz.web.panels import all_panels
+from volviz.web.session import Session
+
+_STATIC = Path(__file__).with_name("static")
+
+
+class Workbench:
+    def __init__(self, analysis: Analysis) -> None:
+        self.key = secrets.token_urlsafe(24)
+        self.server = get_server(f"volviz-{secrets.token_hex(4)}", client_type="vue3")
+        self.session = Session(analysis, self)
+        self.files = OpenFiles(analysis.scene)
+        self.state = self.server.state
+        self.state.update(
+            {
+                "api_key": self.key,  # State is sent only over a socket that has shown the key.
+                "specs": {
+                    spec.name: asdict(spec) for _, kind in sections() for spec in specs(kind)
+                },
+                "dock": next(panel.title for panel in all_panels() if panel.place == "dock"),
+                "combination": "new",
+                "message": None,
+                "busy": None,
+                "revision": 0,
+            }
+        )
+        self.panels = [panel(self) for panel in all_panels()]
+        self._connect()
+        build_page(self.server, self.panels)
+        self.prepare(analysis)()
+
+    # What the page asks for
+
+    @action
+    def change(self, values: dict[str, Any]) -> None:
+        """Change settings by their flat names."""
+        self.session.request(
+            self.files.confined(self.session.scene.edited(**values)), ",".join(values)
+        )
+
+    @action
+    def select(self, rule: Any, how: Combination | None = None, gesture: str | None = None) -> None:
+        """Combine a rule, or its JSON, with the selection. By default, as the page is set to."""
+        try:
+            parsed = None if rule is None else TypeAdapter(Rule).validate_python(rule)
+        except ValidationError as error:
+            raise VolvizError(explain(error)) from None
+        scene = self.session.scene
+        selection = combine(scene.selection, parsed, how or self.state.combination)
+        self.session.request(scene.selecting(selection), gesture)
+
+    @action
+    def open_dock(self, title: str | None) -> None:
+        self.state.dock = title
+        self.session.refresh()
+
+    @action
+    def cancel(self) -> None:
+        self.session.cancel()
+        self.show_settings()
+
+    @action
+    async def settled(self) -> None:
+        """Answer once every change asked for so far is shown, or refused."""
+        await self.session.settled()
+
+    # What the session tells
+
+    def prepare(self, analysis: Analysis) -> Callable[[], None]:
+        prepared = [
+            (panel, panel.prepare(analysis)) for panel in self.panels if panel.is_in_use(analysis)
+        ]
+
+        def show() -> None:
+            with self.state:
+                for panel, value in prepared:
+                    panel.show(value)
+                self.show_settings()
+
+        return show
+
+    def busy(self, activity: str | None, fraction: float | None) -> None:
+        with self.state:
+            self.state.busy = activity and {"activity": activity, "fraction": fraction}
+
+    def failed(self, message: str, analysis: Analysis) -> None:
+        with self.state:
+            if not [panel for panel in self.panels if panel.failed(message, analysis)]:
+                self.tell(message)
+
+    def tell(self, message: str) -> None:
+        """Show a message, and put every control back to the scene's value."""
+        self.state.message = message
+        self.show_settings()
+
+    def close(self) -> None:
+        self.session.close()
+        self.files.close()
+
+    def show_settings(self) -> None:
+        session = self.session
+        self.state.update(
+            {
+                "settings": flat_settings(session.scene),
+                "can_undo": bool(session.past),
+                "can_redo": bool(session.future),
+                "revision": self.state.revision + 1,
+            }
+        )
+
+    def _connect(self) -> None:
+        routes = [web.post("/paraview/", _no_launcher)]
+        for owner in (self, *self.panels):
+            for name, method in inspect.getmembers(type(owner), inspect.isfunction):
+                if getattr(method, "is_action", False):
+                    self.server.trigger(name)(self._telling(getattr(owner, name)))
+                if hasattr(method, "route"):
+                    verb, path = method.route
+                    routes.append(web.route(verb, path, self._guarded(getattr(owner, name))))
+        self.server.controller.on_server_bind.add(lambda served: served.app.add_routes(routes))
+        self.server.enable_module(
+            {
+                "serve": {"volviz": str(_STATIC), "webgl": str(SCRIPTS)},
+                "module_scripts": [f"volviz/{path.name}" for path in sorted(_STATIC.glob("*.js"))],
+                "styles": [
+                    "webgl/viewer.css",
+                    *(f"volviz/{path.name}" for path in sorted(_STATIC.glob("*.css"))),
+                ],
+                "vue_use": ["volviz"],
+            }
+        )
+
+    def _telling(self, method: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(method)
+        def run(*arguments: Any) -> Any:
+            try:
+                return method(*arguments)
+            except VolvizError as error:
+                return self.tell(str(error))
+
+        return run
+
+    def _guarded(self, handle: Handler) -> Handler:
+        """Check the key, which trame does for its socket but not for added routes."""
+
+        async def run(request: web.Request) -> web.StreamResponse:
+            if not secrets.compare_digest(
+                request.headers.get("X-Volviz-Key", "").encode(), self.key.encode()
+            ):
+                raise web.HTTPForbidden(text="Open the full address that volviz printed.")
+            try:
+                response = await handle(request)
+            except VolvizError as error:
+                raise web.HTTPBadRequest(text=str(error)) from None
+            response.headers["Cache-Control"] = "no-store"
+            return response
+
+        return run
+
+
+async def _no_launcher(request: web.Request) -> web.Response:
+    """trame's client first asks for a launcher. A 405 would show as an error in the console."""
+    return web.json_response({"error": "Connect directly."})
+
+
+def flat_settings(scene: Scene) -> dict[str, Any]:
+    """Return every setting's value as JSON, by its flat name."""
+    groups = (
+        getattr(scene, name).model_dump(mode="json", warnings=False) for name, _ in sections()
+    )
+    return {name: value for group in groups for name, value in group.items()}
