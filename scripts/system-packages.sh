@@ -1,0 +1,31 @@
+#!/bin/sh
+# Installs the Debian or Ubuntu packages of the named groups, or says the one command that does.
+set -eu
+
+command -v dpkg-query >/dev/null 2>&1 || exit 0 # Elsewhere, see "Installing" in the README.
+
+missing=""
+for group in "$@"; do
+    case $group in
+        venv) packages="python3-venv" ;;
+        draw) packages="libegl1 libgl1 libgl1-mesa-dri" ;;
+        test) packages="chromium fonts-dejavu-core xvfb xdotool poppler-utils" ;;
+        *) packages=$group ;;
+    esac
+    for package in $packages; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q "ok installed" ||
+            missing="$missing $package"
+    done
+done
+[ -n "$missing" ] || exit 0
+
+install="apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends$missing"
+echo "Installing$missing" >&2
+if [ "$(id -u)" = 0 ]; then
+    sh -c "$install" >/dev/null
+elif sudo -n true 2>/dev/null; then
+    sudo sh -c "$install" >/dev/null
+else
+    echo "That needs more rights. Please run: sudo apt-get install$missing" >&2
+    exit 1
+fi

@@ -1,0 +1,74 @@
+"""The public functions. Their keywords are the scene's settings, under the same names."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from volviz.drawing import mesh_table
+from volviz.export.options import Output
+from volviz.scene.bundled import DEFAULT
+from volviz.scene.model import split_settings
+from volviz.table import reading
+from volviz.table.model import Table
+from volviz.table.options import Reading
+from volviz.web.options import Serving
+
+if TYPE_CHECKING:
+    from volviz.analysis.results import Analysis
+    from volviz.web.viewer import Viewer
+
+# The table layer may not import VTK, so the reader of VTK files is handed to it.
+reading.register_format(mesh_table.SUFFIXES, mesh_table.read_mesh)
+
+
+def read_table(path: Any, **options: Any) -> Table:
+    """Read a table as people save them. Its `notes` list each guess that was made.
+
+    Parameters
+    ----------
+    path : a file, or a pandas or Polars frame, or an array
+    **options : answers to those guesses, such as ``sheet``, ``decimal`` or ``date_order``
+    """
+    return reading.read_table(path, split_settings(Reading, options, only=True)[0])
+
+
+def render(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
+    """Draw a table or a scene to a file, whose name picks the format. Needs no display.
+
+    Parameters
+    ----------
+    data : a table's or a scene's path, a bundled scene's name, a frame or an array
+    **settings : any of the scene's, such as ``clusters=5`` or ``mode="volume"``, and the file's,
+        such as ``size=(1600, 1000)``
+    """
+    from volviz.export.formats import export
+
+    output, settings = split_settings(Output, settings)
+    target = Path(path).expanduser()
+    export(analyze(data, **settings), target, output)
+    return target
+
+
+def view(data: Any = DEFAULT, **settings: Any) -> "Viewer":
+    """Open the workbench: inline in Jupyter, and otherwise in a browser, until Ctrl-C.
+
+    Parameters
+    ----------
+    data : as for `render`
+    **settings : any of the scene's, and the server's, such as ``port`` or ``browser=False``
+
+    Returns
+    -------
+    A handle whose `selection` and `labels` follow what is done in the page.
+    """
+    from volviz.web.viewer import open_viewer
+
+    serving, settings = split_settings(Serving, settings)
+    return open_viewer(analyze(data, **settings), serving)
+
+
+def analyze(data: Any, **settings: Any) -> "Analysis":
+    """Return the analysis of `data`. Private: the commands and the functions above share it."""
+    from volviz.analysis.sources import open_source
+
+    return open_source(data, **settings)

@@ -1,0 +1,37 @@
+"""The volviz command. Each subcommand is the module of its name, imported only when it runs."""
+
+from importlib import import_module
+
+import click
+
+from volviz import __version__
+
+COMMANDS = {
+    "view": "Explore a table in the browser.",
+    "render": "Draw a table or a scene to a file.",
+    "cluster": "Write the table with each row's cluster.",
+    "info": "Show how a table is read.",
+    "desktop": "Explore a table in a native window, or in VR.",
+    "doctor": "Check what works here, and how to fix the rest.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="volviz")
+def main() -> None:
+    """See the structure of a large, many-column table as nested bodies in 3D.
+
+    Start with: volviz view measurements.xlsx
+    """
