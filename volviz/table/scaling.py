@@ -236,4 +236,4 @@ def _logarithm(values: NDArray[np.float64], unit: float | None) -> NDArray[np.fl
         return values
     if unit == 0:
         return np.log(np.maximum(values, np.finfo(float).tiny))
-    return np.sign(values) * (np.log(np.abs(values) + unit) - np.log(unit))
+    return np.sign(values) * (np.log(np.minimum(np.abs(values), SUMMABLE) + unit) - np.log(unit))

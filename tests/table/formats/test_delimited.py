@@ -117,6 +117,9 @@ def test_units_are_kept(read):
         ("city\nNew York\nSan Jose\n", ["city"], [("New York",), ("San Jose",)]),
         ("a,b\nup,left\ndown,left\n", ["a", "b"], [("up", "left"), ("down", "left")]),
         ("x,y\n1,2\n", ["x", "y"], [(1, 2)]),
+        ("x y\n100 200\n300 400\n", ["x", "y"], [(100, 200), (300, 400)]),
+        ("site,Na\na,1.5\n", ["site", "Na"], [("a", 1.5)]),
+        ("id,400,410,420\na,0.1,0.3,0.2\n", ["id", "400", "410", "420"], [("a", 0.1, 0.3, 0.2)]),
     ],
 )
 def test_headers_are_told_from_data(read, content, names, rows):
@@ -133,6 +136,14 @@ def test_odd_records_at_either_end_are_still_data(read, row):
 
 def test_a_total_that_is_a_level_is_data(read):
     assert len(read("sex,n\nmale,1\nTotal,3\nmale,2\nTotal,5\n")) == 4
+
+
+def test_a_rating_of_average_is_data(read):
+    assert len(read("n,rating\n1,good\n2,average\n")) == 2
+
+
+def test_a_first_record_of_one_word_is_not_a_row_of_units(read):
+    assert len(read(f"{HEADER}di,refused,refused\n{BODY}")) == 4
 
 
 def test_a_total_without_a_label_is_known_by_its_sums(read):

@@ -10,6 +10,7 @@ from volviz.table.formats.header import Header
 from volviz.table.formats.raw import RawTable, unique_names
 from volviz.table.formats.rows import COMMENT, Profile, Row, as_rows
 from volviz.table.options import DecimalMark, Reading
+from volviz.table.parsing.cells import VALUES, shape_of
 from volviz.table.parsing.numbers import NumberFormat
 from volviz.table.wording import Note
 
@@ -125,6 +126,8 @@ def _is_remark(row: Row, profile: Profile, after_gap: bool) -> bool:
 def _is_total(row: Row, above: pl.DataFrame, profile: Profile) -> bool:
     """Say whether `row` sums up the rows `above`, by its label or by its arithmetic."""
     for index, cell in enumerate(row):
+        if index in profile.shapes and shape_of(cell) in VALUES:
+            break  # A label comes before its figures. After them, "average" is a rating.
         if _TOTAL.fullmatch(cell):
             column = above[:, index]
             recurs = column.dtype == pl.String and (column.str.strip_chars() == cell).any()

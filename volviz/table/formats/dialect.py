@@ -95,10 +95,14 @@ def guess_delimiter(lines: Sequence[str]) -> str:
     lines = [line for line in lines if not re.match(COMMENT, line)] or lines
     lines = lines[: max(5, 300_000 // len(lines[-1]))]
     # One column of numbers such as 1,5 shows only in its header, which has no comma.
-    decimals = [shape_of(line.strip()) is not Shape.WORD for line in lines[1:]]
-    if "," not in lines[0] and decimals and all(decimals):
+    has_commas = "," not in lines[0] and any("," in line for line in lines)
+    if has_commas and all(shape_of(line.strip()) is not Shape.WORD for line in lines[1:]):
         return NOTHING
     present = [mark for mark in DELIMITERS.values() if any(mark in line for line in lines)]
+    # "100 200" may be one number, but not under two names.
+    grouped = [re.fullmatch(r"\s*\d+( \d{3})+\s*", line) for line in lines[1:]]
+    if grouped and all(grouped) and len(lines[0].split()) == len(lines[1].split()):
+        return SPACES
     return max([*present, NOTHING], key=lambda delimiter: _score(lines, delimiter))
 
 

@@ -211,7 +211,11 @@ def _labels_columns(row: Row, below: Sequence[Row], profile: Profile) -> bool:
         return len(written) > 3 or any("." in other[numbered[0]] for other in below)
     if written and are_years(row) and len(set(written)) == len(written):
         return not any(map(are_years, below))
-    return len(written) >= 8 and are_ordered(row) and not any(map(are_ordered, below))
+    over_fractions = all(map(str.isdecimal, written)) and all(
+        "." in other[index] for other in below for index in numbered
+    )
+    enough = len(written) >= (3 if over_fractions else 8)
+    return enough and are_ordered(row) and not any(map(are_ordered, below))
 
 
 def _after_subheadings(rows: Sequence[Row], start: int, profile: Profile) -> int:
@@ -230,7 +234,10 @@ def _after_subheadings(rows: Sequence[Row], start: int, profile: Profile) -> int
             for at in profile.shapes
             if at < len(row) and other != row
         )
-        is_heading = words > values and not recurs and (words > 1 or _is_units(row))
+        # Right below a full header, one word throughout, such as "refused", is a record's answer.
+        one_word = _variety([row[at] for at in profile.shapes if at < len(row)]) == 1
+        is_answer = words == 1 or (one_word and index == start and all(rows[start - 1]))
+        is_heading = words > values and not recurs and (not is_answer or _is_units(row))
         if not (is_rule or is_heading or (is_units and not values and not recurs)):
             break
         end = index + 1

@@ -60,7 +60,8 @@ _PATTERNS = (
         Shape.NUMBER,
         re.compile(rf"(?:[-+−]?(?:{DIGITS}|(?i:inf|infinity))|\({DIGITS}\)|{DIGITS}-)$"),
     ),
-    (Shape.MISSING, re.compile(MISSING_VALUE.replace("/x ", "/ "))),  # x is a common column name.
+    (Shape.WORD, re.compile(r"(?:[xX]|N[adr]\.?)$")),  # Likelier as names than as gaps.
+    (Shape.MISSING, re.compile(MISSING_VALUE)),
     (
         Shape.QUANTITY,
         re.compile(rf"[-+−(<>~]?{CURRENCY}? ?[-−(]?{DIGITS} ?(?:{CURRENCY}|{UNIT})?\)?$"),
