@@ -183,7 +183,7 @@ class Workbench:
 
 async def _no_launcher(request: web.Request) -> web.Response:
     """trame's client first asks for a launcher. A 405 would show as an error in the console."""
-    return web.json_response({"error": "Connect directly."})
+    return web.Response(status=204)
 
 
 def flat_settings(scene: Scene) -> dict[str, Any]:
