@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist, pdist
 from scipy.stats import spearmanr, zscore
 
 from volviz import VolvizError, smart_jitter
-from volviz.methods.jitter import arrange, hidden_rows, random_jitter
+from volviz.methods.jitter import arrange, hidden_rows, random_jitter, through_lens
 
 GRIDS = [("auto", "auto"), (5, 10), (10, 5)]
 
@@ -111,7 +111,7 @@ def test_true_positions_are_kept_and_the_lens_moves_only_rows_near_the_pointer()
     np.testing.assert_array_equal(positions, SEPALS)
     distances = np.linalg.norm(SEPALS - [6, 3], axis=1)
     expected = np.where(distances[:, None] == 0, jitter.positions, SEPALS)
-    np.testing.assert_array_equal(jitter.through_lens(distances, 0.5), expected)
+    np.testing.assert_array_equal(through_lens(SEPALS, jitter.positions, [6, 3], 0.5), expected)
     assert hidden_rows(expected) == 150 - 10 - np.count_nonzero(distances == 0)
 
 

@@ -38,25 +38,30 @@ def test_edges_join_all_neurons_one_unit_apart(lattice):
 
 
 @pytest.mark.parametrize("lattice", LATTICES[4:])
-def test_triangles_and_patches_have_the_area_of_their_share_of_the_plane(lattice):
+def test_patches_have_the_area_of_their_share_of_the_plane(lattice):
     def areas(polygons):
         x, y = polygons.T
         return (x * np.roll(y, -1, 0) - y * np.roll(x, -1, 0)).sum(axis=0) / 2
 
-    assert len(lattice.triangles) == 2 * 3 * 6
-    np.testing.assert_allclose(areas(lattice.positions[lattice.triangles]), lattice.row_height / 2)
     np.testing.assert_allclose(areas(lattice.patches), lattice.row_height)
 
 
-@pytest.mark.parametrize("lattice", LATTICES[4:])
-def test_interpolation_reproduces_a_plane(lattice):
-    points = np.random.default_rng(0).uniform(0.5, 2.5, (50, 2))
-    heights = lattice.interpolate(lattice.positions @ [2, -3], points)
-    np.testing.assert_allclose(heights, points @ [2, -3], atol=1e-12)
+@pytest.mark.parametrize("lattice", LATTICES)
+def test_a_smoothed_surface_passes_through_the_neurons_and_stays_within_their_range(lattice):
+    values = np.random.default_rng(0).random(len(lattice))
+    np.testing.assert_allclose(lattice.smoothed(values, *lattice.positions.T).diagonal(), values)
+    everywhere = lattice.smoothed(values, *np.linspace(-0.5, lattice.positions.max(axis=0) + 0.5).T)
+    assert values.min() - 1e-12 <= everywhere.min() < everywhere.max() <= values.max() + 1e-12
 
 
-def test_a_point_picks_the_neuron_under_it():
-    assert Lattice((4, 7), "hexagonal").neuron_at((2.3, 0.9)) == 7 + 2
+def test_a_point_picks_the_neuron_under_it_and_none_in_a_notch_of_the_edge():
+    points = np.array([[2.3, 0.9], [-0.3, 0.87], [20, 0]])
+    assert Lattice((4, 7), "hexagonal").neurons_at(points).tolist() == [7 + 2, -1, -1]
+
+
+@pytest.mark.parametrize(("topology", "sides"), [("rectangular", 6), ("hexagonal", 10)])
+def test_the_outline_of_two_neighbours_leaves_out_the_side_that_they_share(topology, sides):
+    assert len(Lattice((3, 4), topology).outline(np.isin(np.arange(12), [4, 5]))) == sides
 
 
 def test_automatic_shape_has_five_root_n_neurons_and_follows_the_spread():

@@ -53,12 +53,21 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
+class Guides:
+    """Lines and labelled points on the stage, which explain a layout that its axes cannot."""
+
+    segments: Floats  # (n, 2, 3)
+    labels: tuple[tuple[str, Floats], ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Layout:
     """The stage's axes (across, up and, unless it is flat, depth) and every row's place on it."""
 
     axes: tuple[Axis, ...]
     positions: NDArray[np.float32]
     notes: tuple[Note, ...] = ()
+    guides: Guides | None = None
 
     @property
     def flat(self) -> bool:

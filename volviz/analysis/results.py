@@ -24,7 +24,7 @@ from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.scene.files import fingerprint
 from volviz.scene.model import Scene
-from volviz.scene.rules import InCluster
+from volviz.scene.rules import InCluster, Rule
 from volviz.table.features import FeatureMatrix, build_features
 from volviz.table.model import Note, Table
 from volviz.table.options import Features, Reading
@@ -143,6 +143,10 @@ class Analysis:
     @property
     def notes(self) -> tuple[Note, ...]:
         return self.data_notes + self.layout.notes
+
+    def matching(self, rule: Rule) -> Mask:
+        """Return which rows of the table meet a rule, whether they are shown or not."""
+        return matching(rule, self)
 
     def name(self, node: int) -> str:
         return self.clusters.name(node, self.scene.bodies.names)

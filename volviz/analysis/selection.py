@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.scene.rules import And, InCluster, Lasso, Not, OneOf, Or, Range, Rows, Under
+from volviz.analysis.scatter import spread
+from volviz.analysis.som import table_map
+from volviz.scene.rules import And, InCluster, Lasso, Neurons, Not, OneOf, Or, Range, Rows, Under
 from volviz.table.model import Table
 
 if TYPE_CHECKING:
@@ -45,6 +47,14 @@ def in_polygon(
     return mask
 
 
+def in_lasso(lasso: Lasso, positions: NDArray[np.floating]) -> Mask:
+    """Return which (n, 3) points of the stage were seen inside a lasso."""
+    matrix = np.reshape(lasso.matrix, (4, 4)).astype(np.float32)[[0, 1, 3]]
+    x, y, w = matrix[:, :3] @ positions.T + matrix[:, 3:]
+    w[w <= 0] = np.nan  # Behind the camera.
+    return in_polygon(x / w, y / w, np.array(lasso.polygon))
+
+
 @matching.register(Range)
 def _(rule: Range, analysis: "Analysis") -> Mask:
     return in_ranges(analysis.table, (rule,))
@@ -68,12 +78,16 @@ def _(rule: InCluster, analysis: "Analysis") -> Mask:
     return analysis.clusters.mask(analysis.clusters.node(rule.cluster))
 
 
+@matching.register(Neurons)
+def _(rule: Neurons, analysis: "Analysis") -> Mask:
+    return table_map(analysis).rows_of(rule.neurons)
+
+
 @matching.register(Lasso)
 def _(rule: Lasso, analysis: "Analysis") -> Mask:
-    matrix = np.reshape(rule.matrix, (4, 4)).astype(np.float32)[[0, 1, 3]]
-    x, y, w = matrix[:, :3] @ analysis.layout.positions.T + matrix[:, 3:]
-    w[w <= 0] = np.nan  # Behind the camera.
-    return in_polygon(x / w, y / w, np.array(rule.polygon)) & analysis.layout.framed
+    layout, moved = analysis.layout, spread(analysis) if rule.jittered else None
+    positions = moved.drawn(analysis.scene.scatter, slice(None)) if moved else layout.positions
+    return in_lasso(rule, positions) & layout.framed
 
 
 @matching.register(And)

@@ -7,10 +7,12 @@ import numpy as np
 
 from volviz.analysis.bodies import hidden_leaves
 from volviz.analysis.colors import css
+from volviz.analysis.layout import Layout
 from volviz.analysis.results import Analysis
 from volviz.base.errors import counted
 from volviz.drawing.picture import THEMES, Dots, Legend, Picture, Shape, Swatch
 from volviz.drawing.rows import chosen_scale, drawn_rows, row_dots
+from volviz.drawing.signs import guide_shapes
 from volviz.fields.ellipsoids import Floats
 from volviz.scene.rules import InCluster
 
@@ -24,9 +26,11 @@ def cluster_picture(
     legends: Sequence[Legend] | None = None,
     caption: Sequence[str] | None = None,
     dots: Dots | None = None,
+    layout: Layout | None = None,
 ) -> Picture:
     """Complete a mode's shapes with the rows, the axes, a legend and a caption."""
-    display = analysis.scene.display
+    display, layout = analysis.scene.display, layout or analysis.layout
+    guides = guide_shapes(layout.guides, THEMES[display.theme]) if layout.guides else ()
     if dots is None and display.show_rows:
         dots = row_dots(analysis, drawn_rows(analysis))
     legends = [cluster_legend(analysis)] if legends is None else list(legends)
@@ -35,8 +39,8 @@ def cluster_picture(
     if caption is None:
         caption = [f"each body holds {analysis.scene.bodies.coverage:.0%} of its rows"]
     return Picture(
-        shapes=(*shapes, *([dots] if dots else [])),
-        axes=analysis.layout.axes,
+        shapes=(*shapes, *guides, *([dots] if dots else [])),
+        axes=layout.axes,
         theme=THEMES[display.theme],
         title=picture_title(analysis),
         legends=tuple(legends),

@@ -104,9 +104,10 @@ def row_dots(
 ) -> Dots:
     """Return dots that are smaller the more there are. Rows outside the selection recede."""
     display = analysis.scene.display
-    colors = row_colors(analysis, rows) if colors is None else colors
-    if display.color is None:  # Set a dot off from the body of the same colour around it.
-        colors = 0.7 * colors + 0.3 if display.theme == "dark" else 0.78 * colors
+    if colors is None:
+        colors = row_colors(analysis, rows)
+        if display.color is None:  # Set a dot off from the body of the same colour around it.
+            colors = 0.7 * colors + 0.3 if display.theme == "dark" else 0.78 * colors
     radius = np.clip(0.058 * max(len(rows), 1) ** -0.26, 0.0035, 0.018)
     radii = np.full(len(rows), radius * display.row_size) * sizes
     if analysis.selected is not None:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from volviz.base.errors import VolvizError
+from volviz.base.progress import report
 
 
 class ColumnGroup(NamedTuple):
@@ -41,6 +42,7 @@ def group_columns(differences: NDArray, count: int = 3) -> list[ColumnGroup]:
         raise VolvizError(f"Columns cannot be put in {count} groups.")
     groups = {column: [column] for column, row in enumerate(differences) if np.isfinite(row).any()}
     while len(groups) > count:
+        report("Grouping columns", 1 - len(groups) / len(differences))
         leaders = sorted(groups)
         first, second = np.triu_indices(len(leaders), 1)
         pair = differences[np.ix_(leaders, leaders)][first, second].argmin()

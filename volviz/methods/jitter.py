@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from volviz.base.errors import VolvizError
@@ -39,17 +40,6 @@ class Jitter:
     @cached_property
     def hidden_after(self) -> int:
         return hidden_rows(self.positions)
-
-    def through_lens(self, distances: NDArray, radius: float) -> NDArray[np.float64]:
-        """Return positions that are jittered near the pointer alone.
-
-        `distances` go from the pointer to the true positions, in the unit of `radius`. The jitter
-        is whole within `radius`, and fades to nothing a quarter of it farther out.
-        """
-        if not radius > 0:
-            raise VolvizError(f"The lens needs a positive radius, not {radius}.")
-        share = np.clip(5 - 4 * distances / radius, 0, 1)[:, None]
-        return share * self.positions + (1 - share) * self.true_positions
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,10 +125,19 @@ def random_jitter(
     return Jitter(positions, positions + noise * cell_widths(edges), edges)
 
 
+def through_lens(true: NDArray, moved: NDArray, center: ArrayLike, radius: float) -> NDArray:
+    """Return (n, k) positions that are `moved` only where the `true` ones are near `center`.
+
+    The jitter is whole within `radius`, and fades to nothing a quarter of it farther out.
+    """
+    distances = np.linalg.norm(true - center, axis=1, keepdims=True)
+    share = np.clip(5 - 4 * distances / radius, 0, 1)
+    return share * moved + (1 - share) * true
+
+
 def hidden_rows(positions: NDArray) -> int:
     """Return how many of the (n, k) `positions` repeat an earlier one exactly."""
-    ordered = positions[np.lexsort(positions.T)]
-    return int((ordered[1:] == ordered[:-1]).all(axis=1).sum())
+    return len(positions) - pl.DataFrame(positions, orient="row").n_unique()
 
 
 def _spread(winners: NDArray, leanings: NDArray, random: np.random.Generator) -> NDArray:

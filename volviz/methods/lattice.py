@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import PchipInterpolator
+from scipy.spatial import KDTree
 
 Topology = Literal["rectangular", "hexagonal"]
 Metric = Literal["cityblock", "euclidean", "chebyshev"]
@@ -58,16 +60,6 @@ class Lattice:
         return np.concatenate([np.stack(pair, axis=-1).reshape(-1, 2) for pair in pairs])
 
     @cached_property
-    def triangles(self) -> NDArray[np.intp]:
-        """The (triangles, 3) neurons of a surface over the lattice, counter-clockwise."""
-        numbers = np.arange(len(self)).reshape(self.shape)
-        a, b, c, d = numbers[:-1, :-1], numbers[:-1, 1:], numbers[1:, :-1], numbers[1:, 1:]
-        shifted = (self.hexagonal & (np.arange(len(a)) % 2 == 1))[:, None, None]
-        lower = np.where(shifted, np.dstack([a, b, d]), np.dstack([a, b, c]))
-        upper = np.where(shifted, np.dstack([a, d, c]), np.dstack([b, d, c]))
-        return np.concatenate([lower, upper]).reshape(-1, 3)
-
-    @cached_property
     def patches(self) -> NDArray[np.float64]:
         """The (neurons, corners, 2) square or hexagon around each neuron."""
         corners = 6 if self.hexagonal else 4
@@ -93,25 +85,29 @@ class Lattice:
         rows, halves = np.abs(self.addresses[first] - self.addresses[second]).T
         return self.distance_table("chebyshev")[rows, halves] <= 1
 
-    def neuron_at(self, point: NDArray | tuple[float, float]) -> int:
-        """Return the neuron nearest to an (x, y) point."""
-        return int(np.linalg.norm(self.positions - point, axis=1).argmin())
+    def neurons_at(self, points: NDArray) -> NDArray[np.intp]:
+        """Return the neuron whose patch holds each of (n, 2) points, or −1 off the map."""
+        nearest = KDTree(self.positions).query(points)[1]
+        corners = self.patches[0]
+        normals = corners + np.roll(corners, 1, axis=0)  # One unit long, towards each neighbour.
+        inside = ((points - self.positions[nearest]) @ normals.T).max(axis=1) <= 0.5 + 1e-9
+        return np.where(inside, nearest, -1)
 
-    def interpolate(self, values: NDArray, points: NDArray) -> NDArray[np.float64]:
-        """Return one value per neuron, blended linearly at (n, 2) points. It is level outside."""
-        grid = np.reshape(values, self.shape)
+    def outline(self, members: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Return the (sides, 2, 2) border of the patches of some neurons."""
+        corners = self.patches[members]
+        sides = np.stack([corners, np.roll(corners, 1, axis=1)], axis=2)
+        beyond = self.neurons_at((sides.sum(axis=2) - self.positions[members, None]).reshape(-1, 2))
+        return sides.reshape(-1, 2, 2)[~np.append(members, False)[beyond]]
 
-        def straddle(place: NDArray, count: int) -> tuple[NDArray, NDArray, NDArray]:
-            share, before = np.modf(np.clip(place, 0, count - 1))
-            return before.astype(int), np.minimum(before + 1, count - 1).astype(int), share
-
-        def along(row: NDArray) -> NDArray:
-            x = points[:, 0] - self.hexagonal * (row % 2) / 2
-            left, right, share = straddle(x, self.shape[1])
-            return (1 - share) * grid[row, left] + share * grid[row, right]
-
-        below, above, share = straddle(points[:, 1] / self.row_height, self.shape[0])
-        return (1 - share) * along(below) + share * along(above)
+    def smoothed(self, values: NDArray, xs: NDArray, ys: NDArray) -> NDArray[np.float64]:
+        """Return a smooth (ys, xs) surface through one value per neuron, which never overshoots."""
+        rows, columns = self.shape
+        grid = np.pad(np.reshape(values, self.shape), 1, "edge")
+        shifted = self.hexagonal & (np.arange(-1, rows + 1).clip(0, rows - 1) % 2 == 1)
+        across = PchipInterpolator(np.arange(-1, columns + 1), grid, axis=1)
+        lines = np.where(shifted[:, None], across(xs - 0.5), across(xs))
+        return PchipInterpolator(np.arange(-1, rows + 1) * self.row_height, lines)(ys)
 
 
 def automatic_shape(count: int, spreads: NDArray) -> tuple[int, int]:

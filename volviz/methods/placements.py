@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from volviz.base.errors import VolvizError
 
+POLAR_TURN = 11 * np.pi / 6
+
 
 def radviz_anchors(count: int, dimensions: int = 2) -> NDArray[np.float64]:
     """Return `count` points spread evenly over the unit circle or, in 3D, the unit sphere."""
@@ -38,7 +40,7 @@ def polar(X: NDArray) -> NDArray[np.float64]:
     if X.ndim != 2 or X.shape[1] not in (2, 3):
         raise VolvizError(f"Polar coordinates take 2 or 3 columns, not an array of {X.shape}.")
     scaled = _unit_range(X)
-    angles, radii = scaled[:, 0] * 11 * np.pi / 6, 0.1 + 0.9 * scaled[:, 1]
+    angles, radii = scaled[:, 0] * POLAR_TURN, 0.1 + 0.9 * scaled[:, 1]
     return np.column_stack([radii * np.cos(angles), radii * np.sin(angles), 2 * scaled[:, 2:] - 1])
 
 

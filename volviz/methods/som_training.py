@@ -41,8 +41,7 @@ def train_map(X: NDArray, options: MapOptions, seed: int | None = None) -> Train
     lattice = Lattice((int(rows), int(columns)), options.topology)
 
     # The sample is centred in float64, so that a large offset costs the sums no accuracy.
-    size = max(_LEAST_SAMPLE, _ROWS_PER_NEURON * len(lattice))
-    sample = np.subtract(X[_sample(len(X), size, random)], center, order="C")
+    sample = np.subtract(X[_sample(len(X), most_training_rows(lattice), random)], center, order="C")
     if options.start == "pca":
         places = lattice.positions - lattice.positions.mean(axis=0)
         places /= np.maximum(places.std(axis=0), 0.5)
@@ -54,6 +53,11 @@ def train_map(X: NDArray, options: MapOptions, seed: int | None = None) -> Train
     for epochs in [1] * bool(options.prepass) + [options.epochs]:
         weights = train(sample, weights, lattice, options, epochs, random)
     return place(X, lattice, weights + center, options.metric)
+
+
+def most_training_rows(lattice: Lattice) -> int:
+    """Return the size of the uniform sample that a larger table is trained on."""
+    return max(_LEAST_SAMPLE, _ROWS_PER_NEURON * len(lattice))
 
 
 def batch_epoch(

@@ -1,6 +1,6 @@
 """The Scene: everything that decides what is shown, and nothing else."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
@@ -12,18 +12,14 @@ from volviz.base.errors import VolvizError, did_you_mean
 from volviz.base.settings import Settings
 from volviz.scene.live import Live
 from volviz.scene.matrix import Matrix
-from volviz.scene.rules import Range, Rule, pinned
-from volviz.scene.scatter import Scatter
+from volviz.scene.rules import GROUPING, And, InCluster, Not, Range, Rule, pinned
+from volviz.scene.scatter import Radial, Scatter
 from volviz.scene.sections import Bodies, Camera, Clustering, Display, Placement
-from volviz.scene.som import Som
+from volviz.scene.som import Som, SomView
 from volviz.table.options import Features, Reading
 
 Group = TypeVar("Group", bound=Settings)
 
-# A change to these renumbers the clusters.
-_GROUPING = frozenset({"reading", "features", "clustering"})
-# A change to these alters what a cluster's number or a place on the screen means.
-_MEANING = _GROUPING | {"placement"}
 # These speak of clusters by number.
 _BY_NUMBER = ("names", "hidden", "cluster_weights")
 
@@ -46,7 +42,9 @@ class Scene(Settings):
     display: Display = Field(default_factory=Display)
     camera: Camera = Field(default_factory=Camera)
     som: Som = Field(default_factory=Som)
+    som_view: SomView = Field(default_factory=SomView)
     scatter: Scatter = Field(default_factory=Scatter)
+    radial: Radial = Field(default_factory=Radial)
     matrix: Matrix = Field(default_factory=Matrix)
     live: Live = Field(default_factory=Live)
 
@@ -80,22 +78,27 @@ class Scene(Settings):
     def edited(self, **values: Any) -> Self:
         """Like `changed`, for a scene in use: nothing is left pointing at the wrong rows.
 
-        The selection keeps its rows. Names and weights of clusters go when the clusters do.
+        The selection keeps its rows, and so does the one that the map is trained on. Names and
+        weights of clusters go when the clusters do.
         """
         scene = self.changed(**values)
-        moved = [name for name in values if scene.value(name) != self.value(name)]
-        if any(setting(name).section in _GROUPING for name in moved):
+        earlier = self._by_section(name for name in values if scene.value(name) != self.value(name))
+        if earlier.keys() & GROUPING:
             scene = scene.changed(**{name: None for name in _BY_NUMBER if name not in values})
-        if any(setting(name).section == "reading" for name in moved):  # These are other rows.
+        if "reading" in earlier:  # These are other rows.
+            scene = scene.changed(som_rows=values.get("som_rows"))
             return scene.model_copy(update={"selection": None, "conditions": (), "parent": None})
+        if self.som.som_rows and "som_rows" not in values:
+            scene = scene.changed(som_rows=pinned(self.som.som_rows, earlier))
+        return scene.selecting(self.selection and pinned(self.selection, earlier))
+
+    def mapping_selection(self) -> Self:
+        """Return the scene whose map is trained on the selected rows alone."""
         if self.selection is None:
-            return scene
-        earlier = {
-            name: getattr(self, setting(name).section).model_dump(mode="json")[name]
-            for name in moved
-            if setting(name).section in _MEANING
-        }
-        return scene.selecting(pinned(self.selection, earlier))
+            raise VolvizError("Select some rows first, then train the map on them.")
+        hidden = [Not(rule=InCluster(cluster=key)) for key in self.bodies.hidden]
+        rule = And(rules=(self.selection, *self.conditions, *hidden))
+        return self.edited(som_rows=pinned(rule, self._by_section(["som_rows"])))
 
     def selecting(self, rule: Rule | None) -> Self:
         return self.model_copy(update={"selection": rule})
@@ -104,12 +107,25 @@ class Scene(Settings):
         """Return the scene that clusters only the selected rows."""
         if self.selection is None:
             raise VolvizError("Select some rows first, then look inside them.")
-        fresh = self.changed(**dict.fromkeys([*_BY_NUMBER, "clusters", "labels", "level"]))
+        fresh = self.changed(
+            **dict.fromkeys([*_BY_NUMBER, "clusters", "labels", "level", "som_rows"])
+        )
         return fresh.model_copy(update={"parent": self, "selection": None, "camera": Camera()})
 
     def ancestors(self) -> list["Scene"]:
         """Return the scenes that this one is inside, outermost first."""
         return [*self.parent.ancestors(), self.parent] if self.parent else []
+
+    def _by_section(self, names: Iterable[str]) -> dict[str, dict[str, Any]]:
+        """Return some settings as plain data that TOML can hold, with None for an unset one."""
+        found: dict[str, dict[str, Any]] = {}
+        for name in names:
+            section = setting(name).section
+            plain = getattr(self, section).model_dump(
+                mode="json", exclude_none=True, warnings=False
+            )
+            found.setdefault(section, {})[name] = plain.get(name)
+        return found
 
 
 class Setting(NamedTuple):

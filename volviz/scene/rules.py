@@ -1,10 +1,14 @@
 """A selection is a rule, so it can be saved, combined, and applied to every row."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import Field
 
 from volviz.base.settings import Settings
+
+GROUPING = frozenset({"reading", "features", "clustering"})
+"""The sections of the Scene whose change renumbers the clusters."""
 
 
 class Range(Settings):
@@ -39,12 +43,20 @@ class InCluster(Settings):
     cluster: str
 
 
+class Neurons(Settings):
+    """The rows that some neurons of the map won. Neurons are counted from 0, row by row."""
+
+    kind: Literal["neurons"] = "neurons"
+    neurons: tuple[Annotated[int, Field(ge=0)], ...]
+
+
 class Lasso(Settings):
     """Rows inside a polygon on the screen. `matrix` takes the stage to the screen, row by row."""
 
     kind: Literal["lasso"] = "lasso"
     polygon: tuple[tuple[float, float], ...] = Field(min_length=3)
     matrix: tuple[float, ...] = Field(min_length=16, max_length=16)
+    jittered: bool = False  # It was drawn around the scatter's moved dots.
 
 
 class And(Settings):
@@ -72,7 +84,8 @@ class Under(Settings):
 
 
 Rule: TypeAlias = Annotated[
-    Range | OneOf | Rows | InCluster | Lasso | And | Or | Not | Under, Field(discriminator="kind")
+    Range | OneOf | Rows | InCluster | Neurons | Lasso | And | Or | Not | Under,
+    Field(discriminator="kind"),
 ]
 Combination: TypeAlias = Literal["new", "or", "and", "not"]
 
@@ -93,27 +106,44 @@ def combine(old: Rule | None, new: Rule | None, how: Combination) -> Rule | None
     )
 
 
-def pinned(rule: Rule, earlier: dict[str, Any]) -> Rule:
-    """Return a rule that selects the same rows once the settings in `earlier` have changed."""
-    if not earlier or not _depends_on_settings(rule):
+def pinned(rule: Rule, earlier: Mapping[str, Mapping[str, Any]]) -> Rule:
+    """Return a rule that selects the same rows once some settings have changed.
+
+    `earlier` holds the values that they had, by section.
+    """
+    values = {
+        name: value
+        for section, settings in earlier.items()
+        if section in _sections_read(rule)
+        for name, value in settings.items()
+    }
+    if not values:
         return rule
     if isinstance(rule, And | Or):
         return rule.model_copy(
             update={"rules": tuple(pinned(part, earlier) for part in rule.rules)}
         )
     if isinstance(rule, Under):
-        earlier = earlier | rule.settings | dict.fromkeys(rule.defaults)
+        values |= rule.settings | dict.fromkeys(rule.defaults)
         rule = rule.rule
     return Under(
-        settings={name: value for name, value in earlier.items() if value is not None},
-        defaults=tuple(name for name, value in earlier.items() if value is None),
+        settings={name: value for name, value in values.items() if value is not None},
+        defaults=tuple(name for name, value in values.items() if value is None),
         rule=rule,
     )
 
 
-def _depends_on_settings(rule: Rule) -> bool:
-    if isinstance(rule, And | Or):
-        return any(map(_depends_on_settings, rule.rules))
-    if isinstance(rule, Not):
-        return _depends_on_settings(rule.rule)
-    return not isinstance(rule, Range | OneOf | Rows)
+def _sections_read(rule: Rule) -> frozenset[str]:
+    """Return the sections of the Scene that decide which rows meet `rule`."""
+    match rule:
+        case And(rules=parts) | Or(rules=parts):
+            return frozenset().union(*map(_sections_read, parts))
+        case Not(rule=inner) | Under(rule=inner):
+            return _sections_read(inner)
+        case InCluster():
+            return GROUPING
+        case Neurons():
+            return GROUPING | {"som"}
+        case Lasso():
+            return GROUPING | {"som", "som_view", "placement", "radial", "scatter"}
+    return frozenset()

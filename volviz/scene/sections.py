@@ -41,7 +41,7 @@ class Placement(Settings):
 
     axes: Names = Field((), max_length=3)
     """Columns (or PC1, PC2, …) to draw across, up and in depth."""
-    projection: Literal["auto", "pca", "mds", "som", "radviz", "polar"] = "auto"
+    projection: Literal["auto", "pca", "mds", "som", "suggested", "radviz", "polar"] = "auto"
     """What to draw without axes. auto is the columns if there are up to three, else pca."""
 
 
