@@ -14,3 +14,7 @@ class Serving(Settings):
     """The address to listen on. Any other lets more computers reach the page."""
     browser: bool = True
     """Open the page in the default browser."""
+    certificate: str | None = None
+    """A certificate's PEM file. With it the page is served by HTTPS, which headsets need for VR."""
+    key: str | None = None
+    """The PEM file of the certificate's private key, if that is not in the same file."""

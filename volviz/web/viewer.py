@@ -21,6 +21,7 @@ from volviz.base.progress import DONE, report
 from volviz.drawing.offscreen import has_display
 from volviz.scene.files import save_scene
 from volviz.table.writing import write_table
+from volviz.web.https import ssl_files
 from volviz.web.options import Serving
 from volviz.web.workbench import Workbench
 
@@ -108,10 +109,11 @@ def _serve_until_interrupted(analysis: Analysis, serving: Serving) -> Viewer:
 
 def _start(analysis: Analysis, serving: Serving) -> tuple[Viewer, "asyncio.Task[Any]"]:
     address, port = _claim(serving.host, serving.port)
+    ssl = ssl_files(serving)
     with _without_trame_flags():
         bench = Workbench(analysis)
         report(DONE)
-        bench.server.cli.set_defaults(authKey=bench.key)
+        bench.server.cli.set_defaults(authKey=bench.key, ssl=ssl)
         # No timeout: a closed tab must not end the session.
         running = bench.server.start(
             port=port, host=str(address), exec_mode="task", thread=True, timeout=0
@@ -124,7 +126,8 @@ def _start(analysis: Analysis, serving: Serving) -> tuple[Viewer, "asyncio.Task[
         )
     name = socket.gethostname() if address.is_unspecified else serving.host
     name = f"[{name}]" if ":" in name else name
-    return Viewer(bench, f"http://{name}:{port}/?secret={bench.key}"), running
+    scheme = "https" if ssl else "http"
+    return Viewer(bench, f"{scheme}://{name}:{port}/?secret={bench.key}"), running
 
 
 def _claim(host: str, port: int) -> tuple[ipaddress.IPv4Address | ipaddress.IPv6Address, int]:
