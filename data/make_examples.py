@@ -1,4 +1,4 @@
-"""Write spheres.csv and helix.csv, the two examples of Heckel and Hamann (1998), section 7."""
+"""Write the examples of Heckel and Hamann (1998), section 7, and of Trutschl et al. (2003)."""
 
 from pathlib import Path
 
@@ -23,7 +23,14 @@ def helix(random: np.random.Generator) -> pl.DataFrame:
     return pl.DataFrame(points, schema=["x", "y", "z"])
 
 
+def iris_rounded() -> pl.DataFrame:
+    """Iris with both sepal columns rounded half up, which leaves 11 distinct pairs."""
+    iris = pl.read_csv(Path(__file__).with_name("iris.csv"))
+    return iris.with_columns((pl.col("^sepal_.*$") + 0.5).floor())
+
+
 if __name__ == "__main__":
     for make in (spheres, helix):
         table = make(np.random.default_rng(1998))
         table.write_csv(Path(__file__).with_name(f"{make.__name__}.csv"), float_precision=4)
+    iris_rounded().write_csv(Path(__file__).with_name("iris_rounded.csv"))
