@@ -5,7 +5,7 @@ a timestamp or a UTM metre.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -129,6 +129,19 @@ def lay_out(
         unplaced |= np.isnan(coordinate.values)
     positions[unplaced] = np.nan
     return Layout(tuple(axes), positions, tuple(notes))
+
+
+def shrunk(layout: Layout, factors: Floats) -> Layout:
+    """Return the layout with wider axes, on which all is smaller by three `factors`."""
+    axes = []
+    for axis, factor in zip(layout.axes, factors.tolist(), strict=False):
+        more = (axis.high - axis.low) / 2 * (1 / factor - 1)
+        axes.append(replace(axis, low=axis.low - more, high=axis.high + more))
+    guides = layout.guides and Guides(
+        layout.guides.segments * factors,
+        tuple((text, point * factors) for text, point in layout.guides.labels),
+    )
+    return Layout(tuple(axes), layout.positions * factors.astype(np.float32), layout.notes, guides)
 
 
 def bulk_range(values: NDArray[np.floating]) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Polar coordinates: one column is the angle, one the radius and, if there is one, a third is up."""
+"""Polar coordinates: one column is the angle, one the radius, and any third the height."""
 
 from typing import TYPE_CHECKING
 

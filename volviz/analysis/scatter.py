@@ -1,12 +1,12 @@
 """Where the scatter draws its rows: on the scene's layout, moved by its jitter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.layout import Guides, Layout
+from volviz.analysis.layout import Layout, shrunk
 from volviz.base.errors import VolvizError
 from volviz.fields.ellipsoids import Floats
 from volviz.methods.jitter import Jitter, arrange, hidden_rows, random_jitter, through_lens
@@ -70,18 +70,12 @@ def _spread(
         values = features.values[layout.framed[features.rows]]
         jitter = arrange(true, values, seed, primary=primary, secondary=_grid_size(slots, count))
 
-    shrink, axes = np.ones(3), []
-    for index, (axis, edges) in enumerate(zip(layout.axes, jitter.edges, strict=True)):
-        shrink[index] = min(1.0, axis.half / np.abs(edges).max())
-        more = (axis.high - axis.low) / 2 * (1 / shrink[index] - 1)
-        axes.append(replace(axis, low=axis.low - more, high=axis.high + more))
-    guides = layout.guides and Guides(
-        layout.guides.segments * shrink, tuple((t, at * shrink) for t, at in layout.guides.labels)
-    )
-    positions = layout.positions * shrink.astype(np.float32)
-    moved = positions.copy()
+    shrink = np.ones(3)
+    shrink[:count] = np.minimum(1, layout.half[:count] / [np.abs(e).max() for e in jitter.edges])
+    wider = shrunk(layout, shrink)
+    moved = wider.positions.copy()
     moved[layout.framed, :count] = jitter.positions * shrink[:count]
-    return Spread(Layout(tuple(axes), positions, layout.notes, guides), moved, jitter, shrink)
+    return Spread(wider, moved, jitter, shrink)
 
 
 def _grid_size(counts: Counts, axes: int) -> GridSize:

@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.scatter import spread
-from volviz.analysis.som import table_map
 from volviz.scene.rules import And, InCluster, Lasso, Neurons, Not, OneOf, Or, Range, Rows, Under
 from volviz.table.model import Table
 
@@ -80,11 +78,15 @@ def _(rule: InCluster, analysis: "Analysis") -> Mask:
 
 @matching.register(Neurons)
 def _(rule: Neurons, analysis: "Analysis") -> Mask:
+    from volviz.analysis.som import table_map  # It needs much of SciPy, which is slow to import.
+
     return table_map(analysis).rows_of(rule.neurons)
 
 
 @matching.register(Lasso)
 def _(rule: Lasso, analysis: "Analysis") -> Mask:
+    from volviz.analysis.scatter import spread
+
     layout, moved = analysis.layout, spread(analysis) if rule.jittered else None
     positions = moved.drawn(analysis.scene.scatter, slice(None)) if moved else layout.positions
     return in_lasso(rule, positions) & layout.framed

@@ -1,13 +1,13 @@
 """The scene's self-organizing map, and the layout that puts each row at its place on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.layout import Layout
+from volviz.analysis.layout import Layout, shrunk
 from volviz.analysis.som_measures import measure
 from volviz.analysis.som_relief import Relief, raise_relief
 from volviz.base.errors import VolvizError, counted
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from volviz.analysis.results import Analysis
 
 _ERROR_ROWS = 10_000
+# Bodies need more height than a surface does, and room to bulge past the map's edge.
+_BODY_HEIGHT, _BODY_SHARE = 0.5, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,4 +133,7 @@ def _on_relief(som: TableMap, surface: Relief) -> Layout:
     positions = np.full((len(som.table), 3), np.nan, np.float32)
     positions[som.features.rows] = surface.lift(som.places[som.features.rows])
     note = Note(f"Rows are drawn on a self-organizing map: {'; '.join(som.facts)}.")
-    return Layout(surface.axes, positions, (note,))
+    across, up, depth = surface.axes
+    positions[:, 1] *= _BODY_HEIGHT / up.half
+    taller = Layout((across, replace(up, half=_BODY_HEIGHT), depth), positions, (note,))
+    return shrunk(taller, np.array([_BODY_SHARE, 1, _BODY_SHARE]))

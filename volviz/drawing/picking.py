@@ -1,6 +1,7 @@
 """What lies under a pointer. Places run from -1 to 1 across a plot of `size` pixels, with y up."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from volviz.drawing.picture import Dots, Picture
 from volviz.drawing.view import View
@@ -16,6 +17,14 @@ def rule_at(picture: Picture, view: View, place: Floats, size: tuple[int, int]) 
         return rule
     row = row_at(picture, view, place, size)
     return None if row is None else Rows(rows=(row,))
+
+
+def point_at(positions: NDArray[np.floating], view: View, place: Floats) -> Floats:
+    """Return the point under the pointer that is as deep as the nearest-looking of `positions`."""
+    nearest = np.zeros(3)
+    if len(positions):
+        nearest = positions[np.linalg.norm(view.project(positions) - place, axis=1).argmin()]
+    return view.eye + view.rays(place) * ((view.eye - nearest) @ view.basis[2])
 
 
 def row_at(picture: Picture, view: View, place: Floats, size: tuple[int, int]) -> int | None:

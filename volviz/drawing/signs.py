@@ -1,57 +1,75 @@
-"""Text that stands on the stage, where it turns and zooms with what it names."""
+"""A picture's text as images to hang in a room. Text on the screen would swim in a headset."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from PIL import Image, ImageDraw
 
-from volviz.analysis.colors import parse_colors
-from volviz.analysis.layout import Guides
 from volviz.drawing.lettering import font
-from volviz.drawing.picture import Lines, Shape, Surface, Theme, rgba
+from volviz.drawing.picture import Legend, Picture, Theme
+from volviz.drawing.placards import Line, placard, shortened
+from volviz.drawing.walls import Octant, rulers
 from volviz.fields.ellipsoids import Floats
 
-_PIXELS = 48  # To the em. Each run of inked pixels becomes a rectangle.
-_LABEL_SIZE, _LABEL_ROOM = 0.042, 0.38
-_IN_FRONT = np.array([0, 0, 0.01])
+# At the size and distance that the stage starts at, a letter is about one degree tall.
+_TICK_SIZE, _TITLE_SIZE, _DETAIL_SIZE = 30, 34, 26
+_PIXEL = 0.0019  # On the stage.
+_GAP = 0.03
+_BOARD_WIDTH, _BOARD_SCALE = 300, 2
 
 
-class Sign(NamedTuple):
-    text: str
-    point: Floats
-    size: float  # The em, on the stage.
-    room: float  # The width at which the text is cut short.
-    towards: tuple[float, float] = (1, 0)  # Where the text lies from the point, each from −1 to 1.
+@dataclass(frozen=True, eq=False)
+class Label:
+    """An image that faces the head, and stands off from `anchor` in the direction `outward`."""
+
+    image: Image.Image
+    anchor: Floats
+    outward: Floats
+    clearance: Floats  # What to leave between, across and up, for other labels.
+
+    @property
+    def half(self) -> Floats:
+        return np.multiply(self.image.size, _PIXEL / 2)
 
 
-def signs_surface(signs: Iterable[Sign], color: str) -> Surface:
-    """Return the letters of some signs, facing the front of the stage."""
-    points = np.concatenate([np.empty((0, 4, 3)), *map(_rectangles, signs)]).reshape(-1, 3)
-    triangles = np.arange(0, len(points), 4)[:, None] + np.array([0, 1, 2, 0, 2, 3])
-    colors = rgba(parse_colors(color), len(points))
-    return Surface(points, triangles.reshape(-1, 3), colors, name="Labels")
+def axis_labels(picture: Picture, octant: Octant) -> list[Label]:
+    """Return the axes' titles and then their ticks: where labels overlap, the earlier wins."""
+    theme, titles, ticks = picture.theme, [], []
+    for index, ruler in enumerate(rulers(picture, octant)):
+        middle = ruler.ends.mean(axis=0)
+        outward = np.sign(middle) / np.linalg.norm(np.sign(middle))
+        marks = [
+            Label(_words(((text, _TICK_SIZE, theme.muted),), 240), mark, outward, np.full(2, _GAP))
+            for mark, (_, text) in zip(ruler.marks, ruler.axis.ticks, strict=True)
+        ]
+        axis = ruler.axis
+        lines = ((axis.title, _TITLE_SIZE, theme.text), (axis.detail, _DETAIL_SIZE, theme.muted))
+        title = _words(tuple(line for line in lines if line[0]), 520)
+        if index == 1:  # Level text would reach far out from an upright edge.
+            titles.append(Label(title, ruler.ends[1], np.eye(3)[1], np.full(2, 2 * _GAP)))
+        else:
+            widest = np.max([np.zeros(2), *(2 * mark.half for mark in marks)], axis=0)
+            titles.append(Label(title, middle, outward, widest + 2 * _GAP))
+        ticks += marks
+    return titles + ticks
 
 
-def guide_shapes(guides: Guides, theme: Theme) -> tuple[Shape, ...]:
-    """Return a layout's lines, and its labels on the side that faces away from the middle."""
-    signs = []
-    for text, point in guides.labels:
-        x, y = np.clip(1.6 * point[:2] / (np.linalg.norm(point) or 1), -1, 1)
-        signs.append(Sign(text, point + _IN_FRONT, _LABEL_SIZE, _LABEL_ROOM, (x, y)))
-    lines = Lines(guides.segments, rgba(parse_colors(theme.edge), len(guides.segments)))
-    return lines, signs_surface(signs, theme.muted)
+def board(lines: Sequence[Line | Legend], theme: Theme) -> Image.Image:
+    return placard(lines, theme, _BOARD_WIDTH, _BOARD_SCALE)
 
 
-def _rectangles(sign: Sign) -> Floats:
-    face, pixel = font(_PIXELS), sign.size / _PIXELS
-    text = " ".join(sign.text.split())[:200]
-    while len(text) > 1 and face.getlength(text) * pixel > sign.room:
-        text = text[:-2] + "…"
-    image = Image.new("L", (round(face.getlength(text)) + 2, round(1.2 * _PIXELS)))
-    ImageDraw.Draw(image).text((1, image.height / 2), text, 255, face, "lm")
-    row, column = np.nonzero(np.diff(np.asarray(image) > 90, axis=1, prepend=False, append=False))
-    top, left, right = row[::2], column[::2], column[1::2]
-    x = np.column_stack([left, right, right, left]) + image.width * (sign.towards[0] - 1) / 2
-    y = image.height * (sign.towards[1] + 1) / 2 - top[:, None] - np.array([1, 1, 0, 0])
-    return sign.point + pixel * np.dstack([x, y, 0 * x])
+@lru_cache(maxsize=256)
+def _words(lines: tuple[tuple[str, int, str], ...], room: int) -> Image.Image:
+    """Return centred lines of (text, size, colour)."""
+    fitted = [(shortened(text, font(size), room), font(size), color) for text, size, color in lines]
+    width = round(max((face.getlength(text) for text, face, _ in fitted), default=0)) + 4
+    image = Image.new("RGBA", (width, round(sum(1.25 * size for _, size, _ in lines)) + 1))
+    y = 0.0
+    for text, face, color in fitted:
+        step = round(1.25 * face.size)
+        image.paste(color + "00", (0, round(y), width, image.height))  # Or edges would go dark.
+        ImageDraw.Draw(image).text((width / 2, y + step / 2), text, color, face, "mm")
+        y += step
+    return image

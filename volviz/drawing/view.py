@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from volviz.drawing.picture import Picture
 from volviz.fields.ellipsoids import Floats
 from volviz.scene.sections import Camera
+
+Stereo: TypeAlias = Literal["side-by-side", "anaglyph"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,12 @@ class View:
         window = (x + left * width, x + right * width, y + bottom * height, y + top * height)
         return replace(self, window=window)
 
+    def shifted(self, offset: float, focus: float) -> Self:
+        """Return the view from `offset` to the right, in which what is `focus` ahead stays put."""
+        left, right, bottom, top = self.window
+        window = (left - offset / focus, right - offset / focus, bottom, top)
+        return replace(self, eye=self.eye + offset * self.basis[0], window=window)
+
 
 class Framing(NamedTuple):
     """The home view: where the eye is, and the window that just holds the box from there."""
@@ -66,6 +74,7 @@ class Framing(NamedTuple):
     elevation: float
     middle: tuple[float, float]
     half: tuple[float, float]
+    flat: bool  # Then it is always seen from the front.
 
 
 def framing(picture: Picture) -> Framing:
@@ -76,15 +85,16 @@ def framing(picture: Picture) -> Framing:
     corners = np.array([*product((-1, 1), repeat=3)]) * picture.half @ _basis(azimuth, elevation).T
     places = corners[:, :2] / (distance - corners[:, 2:])
     middle, half = (places.max(axis=0) + places.min(axis=0)) / 2, np.ptp(places, axis=0) / 2
-    return Framing(distance, azimuth, elevation, tuple(middle.tolist()), tuple(half.tolist()))
+    window = tuple(middle.tolist()), tuple(half.tolist())
+    return Framing(distance, azimuth, elevation, *window, flat=len(picture.axes) < 3)
 
 
 def view_of(picture: Picture, camera: Camera, aspect: float) -> View:
     """Return the view in which the box, seen from home, just fits a screen of this shape."""
     home = framing(picture)
     basis = _basis(
-        home.azimuth if camera.azimuth is None else camera.azimuth,
-        home.elevation if camera.elevation is None else camera.elevation,
+        home.azimuth if home.flat or camera.azimuth is None else camera.azimuth,
+        home.elevation if home.flat or camera.elevation is None else camera.elevation,
     )
     x, y = np.divide(home.middle, camera.zoom)
     up = max(home.half[1], home.half[0] / aspect) / camera.zoom

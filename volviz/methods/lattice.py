@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import PchipInterpolator
 from scipy.spatial import KDTree
 
 Topology = Literal["rectangular", "hexagonal"]
@@ -102,6 +101,8 @@ class Lattice:
 
     def smoothed(self, values: NDArray, xs: NDArray, ys: NDArray) -> NDArray[np.float64]:
         """Return a smooth (ys, xs) surface through one value per neuron, which never overshoots."""
+        from scipy.interpolate import PchipInterpolator  # Slow to import.
+
         rows, columns = self.shape
         grid = np.pad(np.reshape(values, self.shape), 1, "edge")
         shifted = self.hexagonal & (np.arange(-1, rows + 1).clip(0, rows - 1) % 2 == 1)

@@ -37,7 +37,7 @@ class Scatter(Settings):
     jitter_separations: bool = False
     """Draw lines between Smart Jitter's neurons, stronger the more they differ."""
     lens: bool = False
-    """Jitter only inside a lens, which follows the pointer. A double click leaves it there."""
+    """Jitter only inside a lens, which follows the pointer. A click leaves it there."""
     lens_radius: float = Field(0.3, ge=0.02, le=2)
     """The lens's radius. The stage runs from -1 to 1."""
     lens_center: Point = (0, 0, 0)

@@ -16,8 +16,9 @@ export function pageOf(width, height) {
 
 /** Returns the view of the page's whole plot: {eye, basis, window, near, far}. */
 export function pageView(home, camera, page) {
-  const turn = ((camera.azimuth ?? home.azimuth) * Math.PI) / 180;
-  const tilt = ((camera.elevation ?? home.elevation) * Math.PI) / 180;
+  const { azimuth, elevation } = home.flat ? home : camera;
+  const turn = ((azimuth ?? home.azimuth) * Math.PI) / 180;
+  const tilt = ((elevation ?? home.elevation) * Math.PI) / 180;
   const [sinTurn, cosTurn, sinTilt, cosTilt] = [turn, tilt].flatMap((a) => [Math.sin(a), Math.cos(a)]);
   const basis = [
     [cosTurn, 0, -sinTurn],

@@ -7,7 +7,7 @@ from trame.widgets import vuetify3 as v
 
 from volviz.analysis.results import Analysis
 from volviz.web.panel import Panel
-from volviz.web.widgets import component, control, folded
+from volviz.web.widgets import button, component, control, folded
 
 _PAINTERS = [
     {"value": "auto", "title": "where it is faster"},
@@ -22,11 +22,8 @@ class DisplayPanel(Panel):
     title = "Display"
 
     def layout(self) -> None:
-        html.H3("Axes")
-        component(
-            "volviz-axes", current="axis_names", chosen="settings.axes", columns="columns.all"
-        )
-        control("projection", when="!settings.axes.length")
+        with html.Template(v_if="settings.mode !== 'som'"):
+            self._axes()
         html.H3("Rows")
         control("color", "Colour by", options="columns.all")
         control("show_rows", "Show the rows")
@@ -41,6 +38,23 @@ class DisplayPanel(Panel):
                 title="Where the 3D picture is computed. It looks the same either way.",
                 items=("painters", _PAINTERS),
             )
+
+    def _axes(self) -> None:
+        html.H3("Axes")
+        component(
+            "volviz-axes", current="axis_names", chosen="settings.axes", columns="columns.all"
+        )
+        with html.Template(v_if="!settings.axes.length"):
+            control("projection")
+            with html.Template(v_if="['radviz', 'polar'].includes(settings.projection)"):
+                control("radial_columns", "Columns of the projection", options="columns.all")
+            control("radviz_sphere", "Anchors on a sphere", when="settings.projection === 'radviz'")
+        button(
+            "Suggest axes",
+            "Train a map, and draw the three columns that best stand for the others",
+            "trigger('suggest_axes')",
+            variant="tonal",
+        )
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         return {"axis_names": [axis.name for axis in analysis.layout.axes if axis.name]}

@@ -10,16 +10,20 @@ import numpy as np
 from aiohttp import web
 
 from volviz.analysis.results import Analysis
+from volviz.analysis.scatter import spread
+from volviz.analysis.som_measures import TITLES
 from volviz.base.errors import VolvizError
 from volviz.drawing.layers import draw
+from volviz.drawing.map_charts import chart, neuron_title
 from volviz.drawing.offscreen import offscreen
 from volviz.drawing.packing import describe, shape_bytes, shape_number
 from volviz.drawing.page import Page
-from volviz.drawing.picking import row_at, rule_at
+from volviz.drawing.picking import point_at, row_at, rule_at
 from volviz.drawing.picture import Picture
+from volviz.drawing.rows import drawn_rows
 from volviz.drawing.view import View
 from volviz.scene.model import split_settings
-from volviz.scene.rules import Combination, Lasso
+from volviz.scene.rules import Combination, Lasso, Neurons
 from volviz.scene.sections import STAGE_MODES, Camera
 from volviz.web.panel import Panel, action, route
 from volviz.web.widgets import component
@@ -40,12 +44,15 @@ class StagePanel(Panel):
     def __init__(self, bench: "Workbench") -> None:
         super().__init__(bench)
         self.picture: Picture
+        self.lens_center: list[float] | None = None  # While it follows the pointer.
         self.state.painter = "auto"
 
     def layout(self) -> None:
         component("volviz-stage", picture="picture", settings="settings", painter="painter")
 
     def prepare(self, analysis: Analysis) -> tuple[Picture, dict[str, Any]]:
+        if self.lens_center and analysis.scene.scatter.lens:
+            analysis = analysis.of(analysis.scene.changed(lens_center=self.lens_center))
         picture = analysis.cached(draw, analysis)
         return picture, analysis.cached(describe, picture)
 
@@ -82,8 +89,22 @@ class StagePanel(Panel):
             self.session.refresh()
 
     @action
+    async def move_lens(self, sight: dict[str, Any], place: list[float] | None) -> None:
+        """Show the lens under the pointer or, without a place, where it rests. It is no edit."""
+        shown, self.lens_center = self.session.shown, None
+        if place is not None and (moved := spread(shown)):
+            positions = moved.layout.positions[drawn_rows(shown)]
+            center = point_at(positions, self._looking(sight)[1], np.array(place))
+            self.lens_center = center.round(3).tolist()
+        prepared = await asyncio.to_thread(self.prepare, shown)
+        if self.session.shown is shown:
+            with self.state:
+                self.show(prepared)
+
+    @action
     def pick(self, sight: dict[str, Any], place: list[float], how: Combination | None) -> None:
         page, view = self._looking(sight)
+        self._rest_lens()
         self.bench.select(rule_at(self.picture, view, np.array(place), page.plot_size), how)
 
     @action
@@ -92,14 +113,24 @@ class StagePanel(Panel):
     ) -> None:
         matrix = self._looking(sight)[1].matrix.round(6).ravel().tolist()
         lasso = Lasso(polygon=np.round(polygon, 4).tolist(), matrix=matrix)
+        self._rest_lens()
         self.bench.select(self.picture.enclose(lasso), how)
 
     @action
     def hover(self, sight: dict[str, Any], place: list[float]) -> dict[str, Any] | None:
-        """Return the true values of the row under the pointer."""
+        """Return the true values of the neuron or the row under the pointer."""
         page, view = self._looking(sight)
+        if self.session.shown.scene.display.mode == "som":
+            rule = rule_at(self.picture, view, np.array(place), page.plot_size)
+            if isinstance(rule, Neurons):
+                return neuron_tooltip(self.session.shown, rule.neurons[0])
         row = row_at(self.picture, view, np.array(place), page.plot_size)
         return None if row is None else row_tooltip(self.session.shown, row)
+
+    def _rest_lens(self) -> None:
+        """Put the lens's place in the scene, so that a pick means what was seen through it."""
+        if self.lens_center and self.session.scene.scatter.lens:
+            self.bench.change({"lens_center": self.lens_center})
 
     def _looking(self, sight: dict[str, Any]) -> tuple[Page, View]:
         page = Page(*map(int, sight["size"]))
@@ -108,11 +139,22 @@ class StagePanel(Panel):
         return page, page.view(self.picture, split_settings(Camera, sight["camera"], only=True)[0])
 
 
+def neuron_tooltip(analysis: Analysis, neuron: int) -> dict[str, Any]:
+    settings = analysis.scene.som_view
+    names = dict.fromkeys([*TITLES, settings.som_height, settings.som_color])
+    charts = [chart(analysis, name) for name in names]
+    return {
+        "title": neuron_title(analysis, neuron),
+        "cells": [[each.title, each.text(neuron)] for each in charts],
+    }
+
+
 def row_tooltip(analysis: Analysis, row: int) -> dict[str, Any]:
     table, scene, leaf = analysis.table, analysis.scene, int(analysis.clusters.labels[row])
     columns = list(table.columns)
     if len(columns) > _MOST_TOOLTIP_LINES:  # Keep those that say most about this picture.
-        on_show = {*scene.placement.axes, scene.display.color}
+        on_show = {axis.name for axis in analysis.layout.axes}
+        on_show |= {name for name in (scene.display.color, scene.scatter.size_by) if name}
         columns.sort(
             key=lambda c: (
                 c.name not in on_show,

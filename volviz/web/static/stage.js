@@ -124,7 +124,9 @@ register("volviz-stage", {
       this.tooltip = null;
       const pixel = (this.pointer = this.pixel(event));
       if (event.buttons || event.target !== this.viewer.canvas) return;
+      this.moveLens();
       this.hovering = setTimeout(async () => {
+        await this.lensMoving;
         const row = await act("hover", this.sight(), this.place(pixel));
         if (!row || pixel !== this.pointer) return;
         const { width, height } = this.viewer.page;
@@ -135,6 +137,17 @@ register("volviz-stage", {
     },
     leave() {
       this.tooltip = this.pointer = null;
+      this.moveLens();
+    },
+    /** Keeps the jitter's lens under the pointer, asking for one picture at a time. */
+    moveLens() {
+      const { mode, jitter, lens } = this.settings;
+      if (this.lensMoving || mode !== "scatter" || jitter === "off" || !lens) return;
+      const pointer = this.pointer;
+      this.lensMoving = act("move_lens", this.sight(), pointer && this.place(pointer)).finally(() => {
+        this.lensMoving = null;
+        if (pointer !== this.pointer && !this.outline) this.moveLens();
+      });
     },
     placeHandles({ view, page }) {
       const { mode, slices, slice_origin: origin, slice_normal: normal } = this.settings;
