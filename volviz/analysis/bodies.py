@@ -15,6 +15,7 @@ from volviz.scene.sections import Bodies
 
 _PARENT_WEIGHT = 0.22
 _OUT_OF_FOCUS = 0.25
+_WILD = 3.0  # A row this far from the stage's middle would stretch its body into a needle.
 _OVERHANG = 0.3  # How far past the stage's walls a body is still drawn.
 
 
@@ -50,6 +51,11 @@ def measure_shapes(
 ) -> Shapes:
     tree = clusters.tree
     labels = clusters.labels if kept is None else np.where(kept, clusters.labels, LEFT_OUT)
+    outside = np.flatnonzero(layout.placed & ~layout.framed)
+    wild = outside[np.abs(layout.positions[outside]).max(axis=1, initial=0) > _WILD]
+    if len(wild):
+        labels = labels.copy()
+        labels[wild] = LEFT_OUT
     groups = [tree.leaves_under(node) for node in range(tree.root + 1)]
     ellipsoids, counts = measure_ellipsoids(layout.positions, labels, groups, coverage=coverage)
     if (

@@ -15,10 +15,10 @@ _CATEGORIES = (
     "#ee6f9f",
     "#5fd0f0",
     "#7a48c4",
-    "#12a27c",
-    "#d8432f",
+    "#0f7d5c",
+    "#f07a22",
     "#3d7fe8",
-    "#a98a5a",
+    "#e8dcc8",
 )
 
 _TO_CONES = np.array(

@@ -27,18 +27,21 @@ def column_coordinate(column: Column) -> Coordinate:
 def component_coordinates(table: Table, features: FeatureMatrix, count: int) -> list[Coordinate]:
     """Return the first `count` principal components, leaving out those with no variance."""
     center, directions, shares = principal_components(features.values, count)
-    scores = directions.astype(np.float32) @ features.values.T
+    values, uncapped = features.values, features.scaler.uncapped()
+    if uncapped is not features.scaler:  # An outlier is capped for clustering, but not for drawing.
+        values, _ = uncapped.transform(table, features.rows)
+    scores = directions.astype(np.float32) @ values.T
     coordinates = []
     for index, direction in enumerate(directions):
         if index and shares[index] < _NEGLIGIBLE_SHARE:
             break
-        values = np.full(len(table), np.nan, np.float32)
-        values[features.rows] = scores[index] - direction @ center
+        places = np.full(len(table), np.nan, np.float32)
+        places[features.rows] = scores[index] - direction @ center
         main = np.argsort(-np.abs(direction), kind="stable")[:2]
         main = main[np.abs(direction[main]) >= 0.4 * np.abs(direction).max()]
         detail = "  ".join(f"{'+' if direction[i] > 0 else '−'}{features.names[i]}" for i in main)
         name = f"PC{index + 1}"
-        coordinates.append(Coordinate(f"{name} ({shares[index]:.0%})", values, detail, name=name))
+        coordinates.append(Coordinate(f"{name} ({shares[index]:.0%})", places, detail, name=name))
     return coordinates
 
 

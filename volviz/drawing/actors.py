@@ -39,6 +39,7 @@ def _(volume: Volume) -> Any:
     image.point_data["rgba"] = grid.values.transpose(2, 1, 0, 3).reshape(-1, 4)
     mapper = vtkOpenGLGPUVolumeRayCastMapper(auto_adjust_sample_distances=False)
     mapper.SetInputData(image)
+    mapper.SetScalarOpacityRangeType(mapper.NATIVE)  # Or alpha is read against its own range.
 
     cell = float(grid.spacing[0])
     opacity = vtkPiecewiseFunction()

@@ -4,14 +4,12 @@ Pillow draws it, because VTK's text would read a column's ``$`` and ``|`` as mar
 """
 
 import math
-from functools import lru_cache
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from volviz.analysis.colors import parse_colors
+from volviz.drawing.fonts import font
 from volviz.drawing.page import Page
 from volviz.drawing.picture import Legend, Picture
 from volviz.drawing.view import View
@@ -47,15 +45,6 @@ def lettering(picture: Picture, view: View, page: Page) -> Image.Image:
     return pen.image
 
 
-@lru_cache(maxsize=32)
-def font(size: float, bold: bool = False) -> ImageFont.FreeTypeFont:
-    """Return DejaVu Sans, which Matplotlib ships on every system."""
-    spec = find_spec("matplotlib")
-    assert spec is not None and spec.origin is not None
-    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
-    return ImageFont.truetype(Path(spec.origin).parent / "mpl-data/fonts/ttf" / name, max(size, 1))
-
-
 class _Pen:
     def __init__(self, picture: Picture, page: Page) -> None:
         self.image = Image.new("RGBA", (page.width, page.height))
@@ -64,7 +53,7 @@ class _Pen:
         self._page = page
 
     def length(self, text: str, size: float, bold: bool = False) -> float:
-        return font(size * self._page.scale, bold).getlength(text)
+        return font(size * self._page.scale, bold, text).getlength(text)
 
     def shortened(self, text: str, size: float, room: float, bold: bool = False) -> str:
         text = " ".join(text.split())[:400]
@@ -93,13 +82,13 @@ class _Pen:
         room: float = math.inf,
     ) -> None:
         color = self.theme.muted if muted else self.theme.text
-        face = font(size * self._page.scale, bold)
+        face = font(size * self._page.scale, bold, text)
         self.draw.text(place, self.shortened(text, size, room, bold), color, face, anchor)
 
     def write_turned(
         self, middle: Floats, degrees: float, text: str, size: float, muted: bool
     ) -> None:
-        face = font(2 * size * self._page.scale)  # Turned at twice the size, it stays crisp.
+        face = font(2 * size * self._page.scale, text=text)  # Turned large, it stays crisp.
         mask = Image.new("L", (round(face.getlength(text)) + 4, round(1.6 * face.size) + 1))
         ImageDraw.Draw(mask).text((mask.width / 2, mask.height / 2), text, 255, face, "mm")
         mask = mask.rotate(degrees, Image.Resampling.BICUBIC, expand=True).reduce(2)
@@ -147,7 +136,7 @@ def _write_ruler(pen: _Pen, ruler: Ruler, view: View, page: Page) -> None:
     downward = np.array([math.sin(math.radians(degrees)), math.cos(math.radians(degrees))])
     for index, (text, size, muted) in enumerate(lines if outward @ downward > 0 else lines[::-1]):
         place = middle + outward * (deepest + (21 + 17 * index) * scale)
-        room = max(1.15 * length, 200 * scale)
+        room = max(1.15 * length, 150 * scale)
         pen.write_turned(place, degrees, pen.shortened(text, size, room), size, muted)
 
 

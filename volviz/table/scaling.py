@@ -98,6 +98,19 @@ class Scaler:
             done += block.shape[1]
         return values, rows
 
+    def uncapped(self) -> "Scaler":
+        """Return a scaler that leaves far outliers far out, though still finite in float32."""
+
+        def widened(scale: NumberScale | OneHot) -> NumberScale | OneHot:
+            if isinstance(scale, OneHot) or not scale.bounds:
+                return scale
+            low, high = scale.bounds
+            reach = _FAR_SPANS * min(high - low, _LARGEST)
+            return replace(scale, bounds=(low - reach, high + reach))
+
+        scales = tuple(map(widened, self.scales))
+        return self if scales == self.scales else replace(self, scales=scales)
+
     def whitened(self, table: Table, rows: NDArray[np.intp]) -> "Scaler":
         """Return a scaler that also gives `rows` the identity as their covariance.
 

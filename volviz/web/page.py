@@ -9,7 +9,7 @@ from trame.widgets import vuetify3 as v
 
 from volviz.drawing.picture import THEMES
 from volviz.web.panel import Panel, Place
-from volviz.web.widgets import button, component
+from volviz.web.widgets import button, component, labelled
 
 _FIELD = {"density": "compact", "variant": "outlined", "hideDetails": "auto", "color": "primary"}
 _VUETIFY = {
@@ -49,12 +49,12 @@ def build_page(server: Any, panels: list[Panel]) -> None:
             with html.Header(classes="toolbar"):
                 html.Span("volviz", classes="brand")
                 _place(at("toolbar"))
-            with html.Aside(classes="settings", aria_label="Settings"):
+            with html.Aside(classes="settings", **labelled("Settings")):
                 _settings(at("settings"), at("mode"))
             with html.Main(classes="middle"):
                 _stage(at("stage"))
                 _dock(at("dock"))
-            with html.Aside(classes="inspector", aria_label="Clusters and selection"):
+            with html.Aside(classes="inspector", **labelled("Clusters and selection")):
                 _place(at("inspector"))
         component("volviz-messages", message="message")
 
@@ -98,19 +98,19 @@ def _stage(panels: list[Panel]) -> None:
 
 def _dock(panels: list[Panel]) -> None:
     with html.Section(
-        classes=("{dock: true, open: dock, tall: dock_tall}",), aria_label="Linked views"
+        classes=("{dock: true, open: dock, tall: dock_tall}",), **labelled("Linked views")
     ):
         with html.Div(classes="dock-bar"):
             with v.VTabs(
                 model_value=("dock",),
-                update_modelValue="trigger('open_dock', [$event ?? null])",
                 mandatory=False,
                 density="compact",
                 color="primary",
                 height=32,
             ):
                 for panel in panels:
-                    v.VTab(panel.title, value=panel.title)
+                    opening = f"trigger('open_dock', ['{panel.title}'])"
+                    v.VTab(panel.title, value=panel.title, click=opening)
             v.VSpacer()
             with html.Template(v_if="dock"):
                 resize = "dock_tall = !dock_tall"

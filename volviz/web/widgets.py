@@ -19,6 +19,11 @@ def component(tag: str, *, when: str | None = None, **bindings: str) -> Any:
     return HtmlElement(tag, raw_attrs=attributes, **({"v_if": when} if when else {}))
 
 
+def labelled(name: str) -> dict[str, Any]:
+    """Return the keywords that name a widget for screen readers. trame drops ``aria_label``."""
+    return {"raw_attrs": [f'aria-label="{name}"']}
+
+
 def control(
     name: str,
     label: str | None = None,
@@ -63,7 +68,7 @@ def button(
     """Place a button with a tooltip. A `compact` one shows only its icon."""
     look = {"variant": "text", "size": "small"} | more
     if compact:
-        v.VBtn(icon=icon, click=click, title=hint, aria_label=label, density="comfortable", **look)
+        v.VBtn(icon=icon, click=click, title=hint, density="comfortable", **labelled(label), **look)
     else:
         v.VBtn(label, click=click, title=hint, **({"prepend_icon": icon} if icon else {}), **look)
 

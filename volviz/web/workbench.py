@@ -83,9 +83,10 @@ class Workbench:
         self.show_settings()
 
     @action
-    async def settled(self) -> None:
-        """Answer once every change asked for so far is shown, or refused."""
+    async def settled(self) -> int:
+        """Answer with the state's revision, once every change so far is shown or refused."""
         await self.session.settled()
+        return self.state.revision
 
     # What the session tells
 

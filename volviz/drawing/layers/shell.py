@@ -5,12 +5,13 @@ from volviz.drawing.annotation import cluster_picture
 from volviz.drawing.layers.volume import shaded_volume
 from volviz.drawing.picture import Picture
 
-_OPTICAL_DEPTH = 0.55
+_OPTICAL_DEPTH = 0.42
 
 
 def draw(analysis: Analysis) -> Picture:
     settings = analysis.scene.bodies
-    volume = analysis.cached(
-        shaded_volume, analysis.bodies, settings.thickness, _OPTICAL_DEPTH * settings.opacity
-    )
+    depth = _OPTICAL_DEPTH * settings.opacity
+    if analysis.scene.display.color is not None:
+        depth *= 0.6  # The shells must not tint the rows' own colours much.
+    volume = analysis.cached(shaded_volume, analysis.bodies, settings.thickness, depth)
     return cluster_picture(analysis, [volume])

@@ -8,7 +8,7 @@ from volviz.drawing.annotation import cluster_picture
 from volviz.drawing.picture import Picture, Volume
 from volviz.fields.levoy import classify
 
-_OPTICAL_DEPTH = 6.5
+_OPTICAL_DEPTH = 4.0
 
 
 def draw(analysis: Analysis) -> Picture:

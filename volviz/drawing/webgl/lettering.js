@@ -80,7 +80,7 @@ function writeRuler(pen, ruler, axis, theme, view, page) {
     pen.translate(middle[0] + outX * distance, middle[1] + outY * distance);
     pen.rotate(-angle);
     pen.fillStyle = color;
-    pen.fillText(fitted(pen, text, size * scale, Math.max(1.15 * length, 200 * scale)), 0, 0);
+    pen.fillText(fitted(pen, text, size * scale, Math.max(1.15 * length, 150 * scale)), 0, 0);
     pen.restore();
   });
 }

@@ -34,7 +34,7 @@ export class WebGLPainter {
   /** Resolves to an image of the plot. `ratio` is its pixels per pixel of the page. */
   async paint({ picture, view, page, ratio, draft }) {
     await this.load(picture);
-    if (!draft) ratio = Math.max(ratio, this.software ? 1.5 : 2); // Shrinking it smooths the edges.
+    if (!draft) ratio = Math.max(ratio, 2); // Shrinking it smooths the edges.
     const [width, height] = [page.plotWidth, page.height].map((side) => Math.round(side * ratio));
     if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
     this.renderer.draw(view, [0, 0, width, height], { lineScale: page.scale * ratio, draft });

@@ -14,7 +14,7 @@ from volviz.scene.rules import Not
 from volviz.table.contrast import Difference
 from volviz.table.model import Table
 from volviz.web.panel import Panel, action
-from volviz.web.widgets import button, component
+from volviz.web.widgets import button, component, labelled
 
 _MOST_LEVELS = 5
 _COMBINATIONS = {
@@ -44,7 +44,7 @@ class CardPanel(Panel):
         with html.Div(v_if="!card", classes="card muted"):
             html.P("Click a body, or a cluster in the tree, to see what sets it apart.")
             html.P("Or select rows: with the box, the lasso, or a drag along an axis below.")
-        with html.Section(v_else=True, classes="card scrolling", aria_label="Selection card"):
+        with html.Section(v_else=True, classes="card scrolling", **labelled("Selection card")):
             self._heading()
             component("volviz-card", card="card")
             component(

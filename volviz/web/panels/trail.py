@@ -10,7 +10,7 @@ from volviz.analysis.results import Analysis
 from volviz.base.errors import counted
 from volviz.scene.rules import InCluster
 from volviz.web.panel import Panel, action
-from volviz.web.widgets import button
+from volviz.web.widgets import button, labelled
 
 
 class TrailPanel(Panel):
@@ -18,7 +18,7 @@ class TrailPanel(Panel):
     order = 10
 
     def layout(self) -> None:
-        with html.Nav(classes="trail", aria_label="Breadcrumb"):
+        with html.Nav(classes="trail", **labelled("Breadcrumb")):
             with html.Template(v_for="(step, depth) in trail.slice(0, -1)"):
                 html.Button(
                     "{{ step }}", click="trigger('go_back', [depth])", title="Go back to here"
