@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 from tests.driving import Bench, Server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")  # Playwright holds an event loop, which other tests must not see.
 def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
-TIMEOUT = 60_000  # Milliseconds. Generous, because the first run compiles kernels.
+TIMEOUT = 45_000  # Milliseconds. Generous, because the first run compiles kernels.
 expect.set_options(timeout=TIMEOUT)
 
 
@@ -69,9 +69,9 @@ class Bench:
     def settle(self):
         """Wait until the server has nothing left to do, and the stage has drawn it sharply."""
         self.page.wait_for_selector(".workbench")
-        self.page.evaluate(
-            "() => trame.trigger('settled').then(() => new Promise(requestAnimationFrame))"
-        )
+        revision = self.page.evaluate("trame.trigger('settled')")
+        self.page.wait_for_function("least => trame.state.get('revision') >= least", arg=revision)
+        self.page.evaluate("new Promise(requestAnimationFrame)")
         self.page.wait_for_function("!document.querySelector('.volviz-viewer:not([data-settled])')")
 
     def click(self, name, role="button", **options):
@@ -128,6 +128,7 @@ class Bench:
         )
 
     def pixels(self, selector=".volviz-viewer"):
+        self.page.mouse.move(0, 0)  # Away from any tooltip.
         shot = self.page.locator(selector).screenshot()
         return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
 
