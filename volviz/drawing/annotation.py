@@ -10,9 +10,9 @@ from volviz.analysis.colors import css
 from volviz.analysis.layout import Layout
 from volviz.analysis.results import Analysis
 from volviz.base.errors import counted
+from volviz.drawing.guides import guide_shapes
 from volviz.drawing.picture import THEMES, Dots, Legend, Picture, Shape, Swatch
 from volviz.drawing.rows import chosen_scale, drawn_rows, row_dots
-from volviz.drawing.signs import guide_shapes
 from volviz.fields.ellipsoids import Floats
 from volviz.scene.rules import InCluster
 
