@@ -47,7 +47,11 @@ class BodySet:
 
 
 def measure_shapes(
-    clusters: Clusters, layout: Layout, kept: NDArray[np.bool_] | None, coverage: float
+    clusters: Clusters,
+    layout: Layout,
+    kept: NDArray[np.bool_] | None,
+    coverage: float,
+    weights: Floats | None = None,
 ) -> Shapes:
     tree = clusters.tree
     labels = clusters.labels if kept is None else np.where(kept, clusters.labels, LEFT_OUT)
@@ -57,15 +61,16 @@ def measure_shapes(
         labels = labels.copy()
         labels[wild] = LEFT_OUT
     groups = [tree.leaves_under(node) for node in range(tree.root + 1)]
-    ellipsoids, counts = measure_ellipsoids(layout.positions, labels, groups, coverage=coverage)
-    if (
-        layout.flat
-    ):  # Seen from the front, a body with some depth has the outline that a disc lacks.
-        depthwise = np.abs(ellipsoids.axes[:, :, 2]) > 0.99
-        ellipsoids = replace(
-            ellipsoids, radii=np.where(depthwise, 0.6 * ellipsoids.radii[:, 1:2], ellipsoids.radii)
-        )
-    return Shapes(ellipsoids, counts)
+    ellipsoids, counts = measure_ellipsoids(
+        layout.positions, labels, groups, coverage=coverage, weights=weights
+    )
+    return Shapes(with_depth(ellipsoids) if layout.flat else ellipsoids, counts)
+
+
+def with_depth(discs: Ellipsoids) -> Ellipsoids:
+    """Seen from the front, a body with some depth has the outline that a disc lacks."""
+    depthwise = np.abs(discs.axes[:, :, 2]) > 0.99
+    return replace(discs, radii=np.where(depthwise, 0.6 * discs.radii[:, 1:2], discs.radii))
 
 
 def level_for_zoom(tree: Tree, zoom: float) -> int:

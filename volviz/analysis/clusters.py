@@ -1,7 +1,7 @@
 """The groups of a table's rows, found by us or named by one of its columns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,8 @@ from volviz.analysis.colors import node_colors
 from volviz.base.errors import VolvizError, counted
 from volviz.base.limits import MAX_CLUSTERS
 from volviz.fields.ellipsoids import Floats
-from volviz.methods.growth import grow_hierarchy
+from volviz.methods.growth import Fit, grow_hierarchy
+from volviz.methods.regions import Regions
 from volviz.methods.tree import Tree, tree_from_labels
 from volviz.scene.sections import Clustering
 from volviz.table.features import FeatureMatrix
@@ -32,6 +33,8 @@ class Clusters:
     labels: NDArray[np.int32]
     notes: tuple[Note, ...] = ()
     given_names: tuple[str, ...] = ()  # One per leaf, when the groups come from a column.
+    column: str | None = None  # That column.
+    regions: Regions | None = None  # Otherwise, what gives any row's features their leaf.
 
     @cached_property
     def colors(self) -> Floats:
@@ -78,18 +81,45 @@ class Clusters:
 def find_clusters(table: Table, features: FeatureMatrix, settings: Clustering) -> Clusters:
     if settings.labels is not None:
         return _given_clusters(table.column(settings.labels), features)
-    fit = grow_hierarchy(
-        features.values,
+    fit = grow(features.values, settings)
+    labels = spread_labels(table, features, fit.labels)
+    return Clusters(fit.tree, labels, tuple(map(Note, fit.notes)), regions=fit.regions)
+
+
+def grow(values: NDArray[np.floating], settings: Clustering, weights: Floats | None = None) -> Fit:
+    return grow_hierarchy(
+        values,
         settings.clusters,
         reassign=settings.reassign,
         refine=settings.refine,
         max_error=settings.max_error,
         pca_threshold=settings.pca_threshold,
+        sample_weight=weights,
         seed=settings.seed,
     )
-    labels = np.full(len(table), LEFT_OUT, np.int32)
-    labels[features.rows] = fit.labels
-    return Clusters(fit.tree, labels, tuple(map(Note, fit.notes)))
+
+
+def spread_labels(
+    table: Table, features: FeatureMatrix, labels: NDArray[np.int32]
+) -> NDArray[np.int32]:
+    """Return a label for each row of the table, given one for each row that takes part."""
+    if len(labels) == len(table):
+        return labels
+    spread = np.full(len(table), LEFT_OUT, np.int32)
+    spread[features.rows] = labels
+    return spread
+
+
+def recounted(tree: Tree, leaf_counts: Floats) -> Tree:
+    totals = np.concatenate([[0], np.cumsum(leaf_counts)])
+    spans = map(tree.leaves_under, range(tree.root + 1))
+    return replace(tree, counts=np.array([totals[s.stop] - totals[s.start] for s in spans]))
+
+
+def scaled_up(clusters: Clusters, factor: float) -> Clusters:
+    """Return the clusters of a sample, with counts that are estimates for the whole table."""
+    tree = clusters.tree
+    return replace(clusters, tree=recounted(tree, np.round(tree.counts[: tree.n_leaves] * factor)))
 
 
 def _given_clusters(column: Column, features: FeatureMatrix) -> Clusters:
@@ -113,4 +143,4 @@ def _given_clusters(column: Column, features: FeatureMatrix) -> Clusters:
             Note(f'Left out {counted(int((~known).sum()), "row")} without "{column.name}".')
         )
     names = column.cells(rows[first][np.argsort(leaves)])
-    return Clusters(tree, labels, tuple(notes), tuple(names))
+    return Clusters(tree, labels, tuple(notes), tuple(names), column.name)

@@ -1,20 +1,107 @@
 """The user's table, with each row's cluster beside it."""
 
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from volviz.analysis.clusters import LEFT_OUT
+from volviz.analysis.passes import Labeller
 from volviz.analysis.results import Analysis
-from volviz.table.writing import with_results
+from volviz.analysis.sieves import selection_sieve
+from volviz.base.errors import VolvizError
+from volviz.table.model import Table
+from volviz.table.parts import Results, new_folder, write_folder, write_joined
+from volviz.table.scanning import ScannedTable, Sieve, sifted
+from volviz.table.writing import with_results, write_table
+
+Labels = NDArray[np.int32]
+PerLeaf = dict[str, pl.Series]
+
+_ONLY_THE_SAMPLE = (
+    "This selection (single rows, neurons, or a lasso on axes that are not linear) cannot be "
+    "applied to the rows outside the sample. Select clusters, prototypes or ranges instead, or "
+    "hold the whole table by raising --sample-rows."
+)
 
 
 def labelled_table(analysis: Analysis) -> pl.DataFrame:
-    """Return every input row, in order, with its cluster and its path through the tree."""
-    return with_results(analysis.table, label_columns(analysis, analysis.clusters.labels))
+    """Return every row of `analysis.table`, with its cluster and its path through the tree."""
+    return _labelled(analysis.table, _per_leaf(analysis), analysis.clusters.labels)
 
 
-def label_columns(analysis: Analysis, labels: NDArray[np.int32]) -> dict[str, pl.Series]:
-    """Return the result columns for rows with these leaves. A row left out has empty cells."""
+def write_labelled(analysis: Analysis, path: Path, *, as_folder: bool = False) -> None:
+    """Write every input row, in order, with its cluster: to a file, or as Parquet parts."""
+    table = analysis.table
+    if isinstance(table, ScannedTable) and (label := _label_pieces(analysis, table)):
+        results: Results = partial(_labelled_piece, _per_leaf(analysis), label)
+        (write_folder if as_folder else write_joined)(table.scan, results, path)
+    elif as_folder:
+        with new_folder(path) as folder:
+            write_table(labelled_table(analysis), folder / "part-00000.parquet")
+    else:
+        write_table(labelled_table(analysis), path)
+
+
+def write_selected(analysis: Analysis, path: Path) -> None:
+    """Write the selected rows with their clusters. Of a scanned table, not only the sample's."""
+    if analysis.selected is None:
+        raise VolvizError("No rows are selected.")
+    if (table := analysis.sampled) is None:
+        return write_table(labelled_table(analysis).filter(pl.Series(analysis.selected)), path)
+    if (sieve := selection_sieve(analysis)) is None:
+        raise VolvizError(_ONLY_THE_SAMPLE)
+    labeller = Labeller.of(analysis.features, analysis.clusters)
+    results = partial(_selected_piece, _per_leaf(analysis), labeller, (*table.sieves, sieve))
+    return write_joined(table.scan, results, path)
+
+
+def _label_pieces(analysis: Analysis, table: ScannedTable) -> Callable[[int, Table], Labels] | None:
+    """Return what labels any piece, or None if the table is best written from memory."""
+    clusters = analysis.clusters
+    labeller = Labeller.of(analysis.features, clusters, table.sieves)
+    if analysis.sampled is not None:
+        if analysis.crop is not None:
+            raise VolvizError(_ONLY_THE_SAMPLE)
+        return partial(_assigned, labeller)
+    if len(table) < table.scan.rows:  # Every row that is looked inside is here, but no other.
+        return partial(_looked_up, table.scan.starts, table.positions, clusters.labels)
+    # The published algorithm does not leave each row of a small table at its nearest centre.
+    if not table.scan.engine.is_local and np.array_equal(labeller.labels(table), clusters.labels):
+        return partial(_assigned, labeller)
+    return None
+
+
+def _assigned(labeller: Labeller, index: int, piece: Table) -> Labels:
+    return labeller.labels(piece)
+
+
+def _looked_up(
+    starts: NDArray[np.intp], positions: NDArray[np.intp], known: Labels, index: int, piece: Table
+) -> Labels:
+    here = slice(*np.searchsorted(positions, starts[index : index + 2]))
+    labels = np.full(len(piece), LEFT_OUT, np.int32)
+    labels[positions[here] - starts[index]] = known[here]
+    return labels
+
+
+def _labelled_piece(
+    per_leaf: PerLeaf, label: Callable[[int, Table], Labels], index: int, piece: Table
+) -> pl.DataFrame:
+    return _labelled(piece, per_leaf, label(index, piece))
+
+
+def _selected_piece(
+    per_leaf: PerLeaf, labeller: Labeller, sieves: tuple[Sieve, ...], index: int, piece: Table
+) -> pl.DataFrame:
+    chosen = piece.take(sifted(piece, sieves, np.arange(len(piece))))
+    return _labelled(chosen, per_leaf, labeller.labels(chosen))
+
+
+def _per_leaf(analysis: Analysis) -> PerLeaf:
     clusters = analysis.clusters
     leaves = range(clusters.tree.n_leaves)
     per_leaf = {
@@ -29,5 +116,10 @@ def label_columns(analysis: Analysis, labels: NDArray[np.int32]) -> dict[str, pl
     }
     if analysis.scene.bodies.names or clusters.given_names:
         per_leaf["cluster_name"] = pl.Series([analysis.name(leaf) for leaf in leaves])
+    return per_leaf
+
+
+def _labelled(table: Table, per_leaf: PerLeaf, labels: Labels) -> pl.DataFrame:
+    """Add the result columns for rows with these leaves. A row left out has empty cells."""
     picks = pl.select(pl.when(pl.Series(labels) >= 0).then(pl.Series(labels))).to_series()
-    return {name: series.gather(picks) for name, series in per_leaf.items()}
+    return with_results(table, {name: series.gather(picks) for name, series in per_leaf.items()})

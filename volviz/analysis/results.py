@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,21 +17,31 @@ from volviz.analysis.bodies import (
     weigh_bodies,
 )
 from volviz.analysis.cache import Arguments, Cache, Result, lazy
-from volviz.analysis.clusters import Clusters, find_clusters
+from volviz.analysis.clusters import Clusters, find_clusters, scaled_up
 from volviz.analysis.layout import Layout
+from volviz.analysis.passes import count_every_row, shapes_of_every_row
 from volviz.analysis.projections import chosen_layout
 from volviz.analysis.selection import Mask, in_ranges, matching
+from volviz.analysis.sieves import selection_sieve
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.scene.files import fingerprint
 from volviz.scene.model import Scene
 from volviz.scene.rules import InCluster, Rule
+from volviz.table import blobs
+from volviz.table.engine import Engine
 from volviz.table.features import FeatureMatrix, build_features
 from volviz.table.model import Note, Table
 from volviz.table.options import Features, Reading
-from volviz.table.reading import read_table
+from volviz.table.reading import register_format
+from volviz.table.scanning import ScannedTable, open_table
+
+if TYPE_CHECKING:
+    from volviz.methods.prototypes import Progress
 
 Rows = NDArray[np.intp]
+
+register_format([blobs.SUFFIX], blobs.read_blobs)
 
 
 @dataclass(frozen=True)
@@ -39,13 +50,15 @@ class Analysis:
 
     Each step is a plain function of the settings and results that it needs, called through the
     cache. So a new colour refits nothing, and a new weight does not recluster. Every per-row
-    array has one entry for each row of the table.
+    array has one entry for each row of `table`, which of a very large file is a uniform sample.
     """
 
     scene: Scene
     memory: Table | None = None
     """The table, when the scene names no file."""
     cache: Cache = field(default_factory=Cache)
+    engine: Engine = field(default_factory=Engine)
+    """What runs the passes over a table that is scanned."""
 
     def of(self, scene: Scene) -> "Analysis":
         """Return the analysis of another scene, which shares whatever the two have in common."""
@@ -56,21 +69,41 @@ class Analysis:
 
     @lazy
     def table(self) -> Table:
-        source = self.scene.data or self.memory
-        if source is None:
-            raise VolvizError('The scene names no table. Add a line such as: data = "table.csv"')
-        return self.cached(_read, source, self.scene.reading)
+        return self._rows[0]
 
     @lazy
     def crop(self) -> Rows | None:
-        """The rows that this scene looks inside, or None for the whole table."""
-        parent = self.scene.parent
-        if parent is None:
-            return None
-        same_table = parent.model_copy(
-            update={"data": self.scene.data, "reading": self.scene.reading}
-        )
-        return self.cached(_selected_rows, self.of(same_table))
+        """The rows that this scene looks inside, or None for the whole of `table`."""
+        return self._rows[1]
+
+    @lazy
+    def _rows(self) -> tuple[Table, Rows | None]:
+        scene = self.scene
+        if scene.parent is not None:
+            outer = scene.parent.model_copy(update={"data": scene.data, "reading": scene.reading})
+            return self.cached(_inside, self.of(outer.changed(sample_rows=scene.live.sample_rows)))
+        if scene.data is not None:
+            size = scene.live.sample_rows
+            return self.cached(_read, scene.data, scene.reading, size, self.engine), None
+        if self.memory is None:
+            raise VolvizError('The scene names no table. Add a line such as: data = "table.csv"')
+        return self.memory, None
+
+    @lazy
+    def sampled(self) -> ScannedTable | None:
+        """The table, if it is only a sample of the rows."""
+        table = self.table
+        return table if isinstance(table, ScannedTable) and len(table) < table.total else None
+
+    @property
+    def rows_per_row(self) -> float:
+        """How many rows each row of `table` stands for."""
+        return 1.0 if self.sampled is None else self.sampled.total / len(self.sampled)
+
+    @property
+    def is_estimated(self) -> bool:
+        """Whether the clusters' counts are scaled up from a sample, and not counted."""
+        return self.sampled is not None and (self.progress is not None or self.crop is not None)
 
     @lazy
     def features(self) -> FeatureMatrix:
@@ -80,8 +113,29 @@ class Analysis:
         )
 
     @lazy
+    def progress(self) -> "Progress | None":
+        """The prototypes after the scene's steps, or None if it is not progressive."""
+        if not self.scene.live.steps:
+            return None
+        from volviz.analysis.progressive import Run  # It needs SciPy, which is slow to import.
+
+        run = self.cached(Run, self.features, self.scene.clustering.seed)
+        return self.cached(Run.after, run, self.scene.live.plan)
+
+    @lazy
     def clusters(self) -> Clusters:
-        return self.cached(find_clusters, self.table, self.features, self.scene.clustering)
+        """The tree's counts are of the whole table, even if `table` is a sample of it."""
+        if self.progress is None or self.scene.clustering.labels is not None:
+            found = self.cached(find_clusters, self.table, self.features, self.scene.clustering)
+        else:
+            from volviz.analysis.progressive import live_clusters
+
+            found = live_clusters(self, self.progress)
+        if self.sampled is None:
+            return found
+        if self.is_estimated:
+            return self.cached(scaled_up, found, self.rows_per_row)
+        return self.cached(count_every_row, self.sampled, self.features, found)
 
     @lazy
     def layout(self) -> Layout:
@@ -120,8 +174,24 @@ class Analysis:
 
     @lazy
     def shapes(self) -> Shapes:
-        coverage = self.scene.bodies.coverage
-        return self.cached(measure_shapes, self.clusters, self.layout, self.kept, coverage)
+        clusters, layout, coverage = self.clusters, self.layout, self.scene.bodies.coverage
+        if self.progress is not None:
+            from volviz.analysis.progressive import prototype_shapes
+
+            return self.cached(
+                prototype_shapes, clusters, layout, self.progress, self.kept, coverage
+            )
+        return self.scanned_shapes or self.cached(
+            measure_shapes, clusters, layout, self.kept, coverage
+        )
+
+    @lazy
+    def scanned_shapes(self) -> Shapes | None:
+        """The bodies as measured on the rows outside the sample too, where that can be done."""
+        if self.sampled is None or self.is_estimated or self.kept is not None:
+            return None
+        arguments = self.sampled, self.features, self.clusters, self.layout
+        return self.cached(shapes_of_every_row, *arguments, self.scene.bodies.coverage)
 
     @lazy
     def bodies(self) -> BodySet:
@@ -167,13 +237,17 @@ def _sample(mask: Mask, among: Mask | None, size: int, seed: int) -> Rows:
     return np.sort(np.random.default_rng(seed).choice(rows, size, replace=False, shuffle=False))
 
 
-def _read(source: Path | Table, reading: Reading) -> Table:
-    report(f"Reading {source.name}")
-    return read_table(source, reading)
+def _read(path: Path, reading: Reading, sample_rows: int | None, engine: Engine) -> Table:
+    report(f"Reading {path.name}")
+    return open_table(path, reading, sample_rows, engine)
 
 
-def _selected_rows(analysis: Analysis) -> Rows:
-    return np.flatnonzero(analysis.shown if analysis.selected is None else analysis.selected)
+def _inside(outer: Analysis) -> tuple[Table, Rows | None]:
+    """Crop to the selection or, so that no zoom runs out of rows, draw a new sample of it."""
+    mask = outer.shown if outer.selected is None else outer.selected
+    if outer.sampled is not None and (sieve := selection_sieve(outer)):
+        return outer.sampled.within(sieve, float(mask.mean())), None
+    return outer.table, np.flatnonzero(mask)
 
 
 def _features(

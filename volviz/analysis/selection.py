@@ -6,7 +6,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.scene.rules import And, InCluster, Lasso, Neurons, Not, OneOf, Or, Range, Rows, Under
+from volviz.scene.rules import (
+    And,
+    InCluster,
+    InPrototypes,
+    Lasso,
+    Neurons,
+    Not,
+    OneOf,
+    Or,
+    Range,
+    Rows,
+    Under,
+)
 from volviz.table.model import Table
 
 if TYPE_CHECKING:
@@ -74,6 +86,13 @@ def _(rule: Rows, analysis: "Analysis") -> Mask:
 @matching.register(InCluster)
 def _(rule: InCluster, analysis: "Analysis") -> Mask:
     return analysis.clusters.mask(analysis.clusters.node(rule.cluster))
+
+
+@matching.register(InPrototypes)
+def _(rule: InPrototypes, analysis: "Analysis") -> Mask:
+    from volviz.analysis.progressive import in_prototypes  # It imports this module.
+
+    return in_prototypes(analysis, rule.prototypes)
 
 
 @matching.register(Neurons)

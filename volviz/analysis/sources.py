@@ -4,19 +4,48 @@ import os
 from pathlib import Path
 from typing import Any
 
+from volviz.analysis.dask_engine import DaskEngine
+from volviz.analysis.options import Computing
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError, did_you_mean
 from volviz.scene.bundled import bundled_files, bundled_scenes
 from volviz.scene.files import fingerprint, load_scene, with_paths
-from volviz.scene.model import Scene
+from volviz.scene.model import Scene, split_settings
+from volviz.table.engine import Engine
+from volviz.table.pieces import is_dask_frame
 from volviz.table.reading import read_table
+from volviz.table.scanning import scan_frame
+
+_PATIENT_CELLS = 20_000_000  # Up to here, clustering in one go takes a second or two.
 
 
 def open_source(source: Any, **settings: Any) -> Analysis:
     """Open a table's path, a scene's path, a bundled scene's name, a frame or an array."""
-    if not isinstance(source, str | os.PathLike):
-        return Analysis(Scene().changed(**settings), memory=read_table(source))
-    return Analysis(_scene_at(Path(source).expanduser()).edited(**settings))
+    computing, settings = split_settings(Computing, settings)
+    if isinstance(source, str | os.PathLike):
+        scene = _scene_at(Path(source).expanduser()).edited(**settings)
+        return Analysis(scene, engine=_engine(computing))
+    scene, engine = Scene().changed(**settings), _engine(computing)
+    if is_dask_frame(source):
+        return Analysis(scene, scan_frame(source, scene.live.sample_rows, engine), engine=engine)
+    return Analysis(scene, read_table(source), engine=engine)
+
+
+def progressive_if_large(analysis: Analysis) -> Analysis:
+    """Return the analysis that shows something soonest: of a large table, its first step."""
+    table = analysis.table
+    is_large = analysis.sampled is not None or len(table) * len(table.columns) > _PATIENT_CELLS
+    return analysis.of(analysis.scene.edited(steps=1)) if is_large else analysis
+
+
+def _engine(computing: Computing) -> Engine:
+    if computing.engine == "local" and computing.scheduler is not None:
+        raise VolvizError(
+            "The local engine joins no scheduler. Use --engine dask with --scheduler."
+        )
+    if computing.engine != "dask" and computing.scheduler is None:
+        return Engine()
+    return DaskEngine(computing.scheduler)
 
 
 def _scene_at(path: Path) -> Scene:

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from volviz.base.settings import Settings
 
-GROUPING = frozenset({"reading", "features", "clustering"})
+GROUPING = frozenset({"reading", "features", "clustering", "live"})
 """The sections of the Scene whose change renumbers the clusters."""
 
 
@@ -41,6 +41,13 @@ class InCluster(Settings):
 
     kind: Literal["cluster"] = "cluster"
     cluster: str
+
+
+class InPrototypes(Settings):
+    """The rows whose nearest prototype is one of these, counted from 0."""
+
+    kind: Literal["prototypes"] = "prototypes"
+    prototypes: tuple[Annotated[int, Field(ge=0)], ...]
 
 
 class Neurons(Settings):
@@ -84,7 +91,7 @@ class Under(Settings):
 
 
 Rule: TypeAlias = Annotated[
-    Range | OneOf | Rows | InCluster | Neurons | Lasso | And | Or | Not | Under,
+    Range | OneOf | Rows | InCluster | InPrototypes | Neurons | Lasso | And | Or | Not | Under,
     Field(discriminator="kind"),
 ]
 Combination: TypeAlias = Literal["new", "or", "and", "not"]
@@ -140,7 +147,7 @@ def _sections_read(rule: Rule) -> frozenset[str]:
             return frozenset().union(*map(_sections_read, parts))
         case Not(rule=inner) | Under(rule=inner):
             return _sections_read(inner)
-        case InCluster():
+        case InCluster() | InPrototypes():
             return GROUPING
         case Neurons():
             return GROUPING | {"som"}

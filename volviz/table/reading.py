@@ -15,6 +15,7 @@ from volviz.table.formats.raw import RawTable
 from volviz.table.model import Table
 from volviz.table.options import Reading
 from volviz.table.parsing.choosing import choose_parsers
+from volviz.table.parsing.parsers import Parser
 from volviz.table.parsing.review import review_columns
 from volviz.table.wording import match_name
 
@@ -40,7 +41,7 @@ def read_table(source: Any, reading: Reading = _GUESS_EVERYTHING) -> Table:
         raw = read_object(source, name)
     if raw.frame.is_empty():
         raise VolvizError(f"{name} has no rows of data.")
-    return _parse(flatten(raw, name), reading, name)
+    return parse_table(flatten(raw, name), reading, name)[0]
 
 
 def _read_path(path: Path, reading: Reading, name: str) -> RawTable:
@@ -59,7 +60,8 @@ def _read_path(path: Path, reading: Reading, name: str) -> RawTable:
         raise VolvizError(f"Cannot read {path}: {error.strerror or error}.") from error
 
 
-def _parse(raw: RawTable, reading: Reading, name: str) -> Table:
+def parse_table(raw: RawTable, reading: Reading, name: str) -> tuple[Table, list[Parser]]:
+    """Return the table, and the parsers that would read more of its rows in the same way."""
     known = raw.frame.columns
     stated = {
         match_name(column, known, name): kind for column, kind in reading.column_kinds.items()
@@ -68,4 +70,5 @@ def _parse(raw: RawTable, reading: Reading, name: str) -> Table:
     columns = [parser.apply(series) for parser, series in zip(parsers, raw.frame, strict=True)]
     for column in columns:
         column.unit = raw.units.get(column.name, column.unit)
-    return Table(name, columns, raw.notes + notes + review_columns(raw.frame, parsers, columns))
+    notes = raw.notes + notes + review_columns(raw.frame, parsers, columns)
+    return Table(name, columns, notes), parsers

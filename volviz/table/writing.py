@@ -13,7 +13,7 @@ from volviz.base.progress import report
 from volviz.table.model import Table
 
 _FORMULA_START = r"^\s*[=+\-@]|^[\t\r]"
-_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
+SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 
 
 def with_results(table: Table, results: dict[str, pl.Series]) -> pl.DataFrame:
@@ -71,9 +71,9 @@ def _write_parquet(frame: pl.DataFrame, path: Path) -> None:
 def _write_workbook(frame: pl.DataFrame, path: Path) -> None:
     import xlsxwriter
 
-    if frame.height > _SHEET_ROWS or frame.width > _SHEET_COLUMNS:
+    if frame.height > SHEET_ROWS or frame.width > _SHEET_COLUMNS:
         raise VolvizError(
-            f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns, and this table "
+            f"A sheet holds {SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns, and this table "
             f"has {frame.height:,} and {frame.width:,}. Write .csv or .parquet instead."
         )
     frame = pl.DataFrame([_for_sheet(series) for series in frame])

@@ -1,0 +1,99 @@
+"""A selection's rule as a function of any piece of a table, for the rows outside the sample."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from volviz.analysis.passes import Labeller, linear_map, on_stage
+from volviz.analysis.selection import Mask, in_lasso, in_ranges
+from volviz.fields.ellipsoids import Floats
+from volviz.methods.regions import Regions
+from volviz.scene.rules import (
+    And,
+    InCluster,
+    InPrototypes,
+    Lasso,
+    Not,
+    OneOf,
+    Or,
+    Range,
+    Rule,
+    Under,
+)
+from volviz.table.model import Table
+from volviz.table.scaling import Scaler
+from volviz.table.scanning import Sieve
+
+if TYPE_CHECKING:
+    from volviz.analysis.results import Analysis
+
+
+def selection_sieve(analysis: "Analysis") -> Sieve | None:
+    """Return what picks the selected rows, or else the shown ones, from the rows in `analysis`.
+
+    It is None if only the sample can answer: for single rows, neurons, or a lasso on curved axes.
+    """
+    scene = analysis.scene
+    hidden = [Not(rule=InCluster(cluster=key)) for key in scene.bodies.hidden]
+    rules: list[Rule] = [
+        *([scene.selection] if scene.selection else []),
+        *scene.conditions,
+        *hidden,
+    ]
+    return _sieve(And(rules=tuple(rules)), analysis) if rules and analysis.crop is None else None
+
+
+def _sieve(rule: Rule, analysis: "Analysis") -> Sieve | None:
+    match rule:
+        case Range() if analysis.table.column(rule.column).kind != "text":
+            return partial(in_ranges, ranges=(rule,))
+        case OneOf():
+            return partial(_one_of, rule)
+        case InCluster():
+            clusters = analysis.clusters
+            leaves = clusters.tree.leaves_under(clusters.node(rule.cluster))
+            return partial(_labelled, Labeller.of(analysis.features, clusters), tuple(leaves))
+        case InPrototypes() if analysis.progress is not None:
+            regions = Regions.around(analysis.progress.prototypes.centers)
+            return partial(_labelled, Labeller(analysis.features.scaler, regions), rule.prototypes)
+        case Lasso(jittered=False):
+            features, layout = analysis.features, analysis.layout
+            if (mapping := linear_map(features, layout)) is not None:
+                return partial(_lassoed, rule, features.scaler, mapping, layout.half)
+        case And() | Or():
+            parts = [part for inner in rule.rules if (part := _sieve(inner, analysis))]
+            if len(parts) == len(rule.rules):
+                return partial(_joined, np.all if isinstance(rule, And) else np.any, parts)
+        case Not() if part := _sieve(rule.rule, analysis):
+            return partial(_negated, part)
+        case Under():
+            earlier = analysis.scene.changed(**rule.settings, **dict.fromkeys(rule.defaults))
+            return _sieve(rule.rule, analysis.of(earlier))
+    return None
+
+
+def _one_of(rule: OneOf, piece: Table) -> Mask:
+    cells = piece.column(rule.column).series.cast(pl.String)
+    return cells.is_in(rule.values).fill_null(False).to_numpy()
+
+
+def _labelled(labeller: Labeller, wanted: tuple[int, ...], piece: Table) -> Mask:
+    return np.isin(labeller.labels(piece), wanted)
+
+
+def _lassoed(rule: Lasso, scaler: Scaler, mapping: Floats, half: Floats, piece: Table) -> Mask:
+    values, rows = scaler.transform(piece)
+    positions, mask = on_stage(values, mapping), np.zeros(len(piece), bool)
+    mask[rows] = in_lasso(rule, positions) & (np.abs(positions) <= half + 1e-6).all(axis=1)
+    return mask
+
+
+def _joined(join: Callable[..., Mask], parts: list[Sieve], piece: Table) -> Mask:
+    return join([part(piece) for part in parts], axis=0)
+
+
+def _negated(part: Sieve, piece: Table) -> Mask:
+    return ~part(piece)
