@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.filling import fill_rows
 from volviz.scene.rules import (
     And,
     InCluster,
+    InFill,
     InPrototypes,
     Lasso,
     Neurons,
@@ -73,6 +75,8 @@ def _(rule: Range, analysis: "Analysis") -> Mask:
 @matching.register(OneOf)
 def _(rule: OneOf, analysis: "Analysis") -> Mask:
     column = analysis.table.column(rule.column)
+    if not column.levels:
+        return column.series.cast(str).is_in(rule.values).fill_null(False).to_numpy()
     return np.isin(column.values, np.flatnonzero(np.isin(column.levels, rule.values)))
 
 
@@ -109,6 +113,14 @@ def _(rule: Lasso, analysis: "Analysis") -> Mask:
     layout, moved = analysis.layout, spread(analysis) if rule.jittered else None
     positions = moved.drawn(analysis.scene.scatter, slice(None)) if moved else layout.positions
     return in_lasso(rule, positions) & layout.framed
+
+
+@matching.register(InFill)
+def _(rule: InFill, analysis: "Analysis") -> Mask:
+    column = analysis.table.column(rule.column)
+    x, y = analysis.cached(fill_rows, column, analysis.crop, rule.order).places
+    left, bottom, right, top = rule.box
+    return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
 
 
 @matching.register(And)

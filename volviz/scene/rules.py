@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import Field
 
 from volviz.base.settings import Settings
+from volviz.scene.matrix import FillOrder
 
 GROUPING = frozenset({"reading", "features", "clustering", "live"})
 """The sections of the Scene whose change renumbers the clusters."""
@@ -22,7 +23,7 @@ class Range(Settings):
 
 
 class OneOf(Settings):
-    """Rows in some categories of a column."""
+    """Rows in some categories of a column, or with some of its numbers as their key."""
 
     kind: Literal["one_of"] = "one_of"
     column: str
@@ -66,6 +67,15 @@ class Lasso(Settings):
     jittered: bool = False  # It was drawn around the scatter's moved dots.
 
 
+class InFill(Settings):
+    """Rows in a box of the space-fill that is ordered by `column`."""
+
+    kind: Literal["fill"] = "fill"
+    column: str
+    order: FillOrder
+    box: tuple[float, float, float, float]  # Left, bottom, right and top, from 0 to 1.
+
+
 class And(Settings):
     kind: Literal["and"] = "and"
     rules: tuple["Rule", ...] = Field(min_length=1)
@@ -91,7 +101,18 @@ class Under(Settings):
 
 
 Rule: TypeAlias = Annotated[
-    Range | OneOf | Rows | InCluster | InPrototypes | Neurons | Lasso | And | Or | Not | Under,
+    Range
+    | OneOf
+    | Rows
+    | InCluster
+    | InPrototypes
+    | Neurons
+    | Lasso
+    | InFill
+    | And
+    | Or
+    | Not
+    | Under,
     Field(discriminator="kind"),
 ]
 Combination: TypeAlias = Literal["new", "or", "and", "not"]
