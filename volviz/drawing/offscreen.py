@@ -1,8 +1,12 @@
 """Drawing with no window, and with no display."""
 
+import asyncio
 import os
 import sys
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -23,16 +27,23 @@ NO_OPENGL = (
 )
 
 _TILE = 2048  # Pixels. Twice this fits the frame buffer of every OpenGL 3 driver.
+_SHORT_TILE = 768  # An event loop waits while a tile is drawn, so it gets smaller ones.
+
+_loop: ContextVar[asyncio.AbstractEventLoop | None] = ContextVar("loop", default=None)
 
 
 class Offscreen:
-    """A hidden window. Use it from one thread, which on macOS must be the main one."""
+    """A hidden window. It belongs to one thread, which on macOS must be the main one."""
 
     def __init__(self) -> None:
-        self.window = _open_window()
         self._renderer = vtkRenderer()
-        self.window.AddRenderer(self._renderer)
         self._stage = Stage(self._renderer)
+
+    @cached_property
+    def window(self) -> Any:
+        window = hidden_window()
+        window.AddRenderer(self._renderer)
+        return window
 
     def draw(
         self,
@@ -45,22 +56,26 @@ class Offscreen:
         transparent: bool = False,
     ) -> Image.Image:
         """Return the picture's shapes, without any text. `scale` thickens its lines."""
-        width, height = size
-        image = Image.new("RGBA" if transparent else "RGB", size)
-        tiles = [(x, y) for y in range(0, height, _TILE) for x in range(0, width, _TILE)]
-        for index, (x, y) in enumerate(tiles):
-            report("Rendering", index / len(tiles))
-            right, top = min(x + _TILE, width), min(y + _TILE, height)
-            part = view.part(x / width, right / width, y / height, top / height)
-            # Twice the size smooths edges. A volume has none, so it gets no more rays.
-            factor = 1 if draft else 2
-            pixels = (factor * (right - x), factor * (top - y))
+        # Twice the size smooths edges. A volume has none, so it gets no more rays.
+        factor = 1 if draft else 2
+
+        def tile(part: View, pixels: tuple[int, int]) -> Image.Image:
             self.window.SetSize(*pixels)
             self._stage.show(
                 picture, part, pixels, line_scale=factor * scale, ray_spacing=factor, draft=draft
             )
-            tile = self._matte(factor) if transparent else self._capture(factor)
-            image.paste(tile, (x, height - top))
+            return self._matte(factor) if transparent else self._capture(factor)
+
+        width, height = size
+        image = Image.new("RGBA" if transparent else "RGB", size)
+        side = _TILE if _loop.get() is None else _SHORT_TILE
+        corners = [(x, y) for y in range(0, height, side) for x in range(0, width, side)]
+        for index, (x, y) in enumerate(corners):
+            report("Rendering", index / len(corners))
+            right, top = min(x + side, width), min(y + side, height)
+            part = view.part(x / width, right / width, y / height, top / height)
+            pixels = (factor * (right - x), factor * (top - y))
+            image.paste(_on_windows_thread(partial(tile, part, pixels)), (x, height - top))
         return image
 
     def _capture(self, factor: int) -> Image.Image:
@@ -91,11 +106,30 @@ def offscreen() -> Offscreen:
     return Offscreen()
 
 
+@contextmanager
+def drawing_on(loop: asyncio.AbstractEventLoop) -> Iterator[None]:
+    """Let a worker thread draw in this block, by handing each tile to the window's own `loop`."""
+    token = _loop.set(loop)
+    try:
+        yield
+    finally:
+        _loop.reset(token)
+
+
+def _on_windows_thread(draw: Callable[[], Image.Image]) -> Image.Image:
+    async def turn() -> Image.Image:
+        await asyncio.sleep(0.02)  # Requests that queued behind the last tile go first.
+        return draw()
+
+    loop = _loop.get()
+    return draw() if loop is None else asyncio.run_coroutine_threadsafe(turn(), loop).result()
+
+
 def has_display() -> bool:
     return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
 
 
-def _open_window() -> Any:
+def hidden_window() -> Any:
     # VTK reports each kind of window that it tries in vain, which would only alarm users.
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
     vtkObject.GlobalWarningDisplayOff()

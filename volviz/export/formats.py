@@ -1,12 +1,13 @@
 """Which function writes which kind of file."""
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.files import check_destination, replacing
-from volviz.export.images import write_image
+from volviz.export import figures
 from volviz.export.options import Output
 from volviz.scene.files import format_scene
 from volviz.scene.sections import FLAT_MODES
@@ -23,29 +24,62 @@ def write_scene(analysis: Analysis, path: Path, output: Output) -> None:
     path.write_text(format_scene(analysis.scene, path.parent), encoding="utf-8")
 
 
+def _deferred(module: str, function: str) -> Writer:
+    """Return a writer that is imported when it is used, so that no format pays for another."""
+
+    def write(analysis: Analysis, path: Path, output: Output) -> None:
+        getattr(import_module(f"volviz.export.{module}"), function)(analysis, path, output)
+
+    return write
+
+
+IMAGES = (".png", ".jpg", ".jpeg")
+MOVIES = (".gif", ".mp4")
+
 WRITERS: dict[str, Writer] = {
-    ".png": write_image,
-    ".jpg": write_image,
-    ".jpeg": write_image,
+    **dict.fromkeys(IMAGES, _deferred("images", "write_image")),
+    **dict.fromkeys(MOVIES, _deferred("movies", "write_movie")),
+    ".html": _deferred("webpage", "write_webpage"),
+    ".vti": _deferred("geometry", "write_vti"),
+    ".vtp": _deferred("geometry", "write_vtp"),
+    ".glb": _deferred("gltf", "write_gltf"),
+    ".gltf": _deferred("gltf", "write_gltf"),
+    ".stl": _deferred("geometry", "write_stl"),
 }
 
 
 def writers_for(mode: str) -> dict[str, Writer]:
-    if mode not in FLAT_MODES:
-        return WRITERS | {".toml": write_scene}
-    from volviz.export.figures import WRITERS as FIGURE_WRITERS  # Matplotlib is slow to import.
+    return (figures.WRITERS if mode in FLAT_MODES else WRITERS) | {".toml": write_scene}
 
-    return FIGURE_WRITERS | {".toml": write_scene}
+
+def options_for(mode: str, suffix: str) -> tuple[str, ...]:
+    """Return the settings of `Output` that a format can honour."""
+    if suffix == ".toml":
+        return ()
+    if mode in FLAT_MODES:
+        return ("size", "transparent")
+    if suffix in IMAGES:
+        return ("size", "stereo", "transparent") if suffix == ".png" else ("size", "stereo")
+    return ("size", "stereo", "motion", "duration") if suffix in MOVIES else ()
 
 
 def export(analysis: Analysis, path: Path, output: Output) -> None:
     """Write the scene to `path`, whole or not at all."""
-    writers = writers_for(analysis.scene.display.mode)
-    write = writers.get(path.suffix.lower())
+    mode, suffix = analysis.scene.display.mode, path.suffix.lower()
+    writers = writers_for(mode)
+    write = writers.get(suffix)
     if write is None:
         raise VolvizError(
             f"Cannot tell what to write to {path}. End its name with one of {', '.join(writers)}."
         )
+    # A size is harmless where it means nothing, but any other wish would silently go unmet.
+    for name in output.model_dump(exclude_defaults=True, exclude={"size"}):
+        if name not in options_for(mode, suffix):
+            able = [other for other in writers if name in options_for(mode, other)]
+            hint = (
+                f"It is for {', '.join(able)}." if able else f"The mode {mode} has no use for it."
+            )
+            raise VolvizError(f"A {suffix} file cannot take the setting {name}. {hint}")
     check_destination(path, analysis.scene.data)
     with replacing(path) as draft:
         write(analysis, draft, output)

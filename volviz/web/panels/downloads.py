@@ -1,8 +1,11 @@
-"""Taking things away: the scene, the picture, and the labelled rows."""
+"""Taking things away: the scene, the picture in any format, and the labelled rows."""
 
 import asyncio
 import re
+from dataclasses import asdict
 from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 import polars as pl
@@ -11,13 +14,19 @@ from aiohttp import web
 from volviz.analysis.labelled import labelled_table
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
-from volviz.export.formats import export, writers_for
+from volviz.base.progress import Cancelled, watching
+from volviz.drawing.offscreen import drawing_on
+from volviz.export.formats import export, options_for, writers_for
 from volviz.export.options import Output
 from volviz.scene.files import format_scene
 from volviz.scene.model import split_settings
+from volviz.scene.schema import specs
 from volviz.table.writing import write_table
-from volviz.web.panel import Panel, route
+from volviz.web.panel import Panel, action, route
 from volviz.web.widgets import button, component
+
+if TYPE_CHECKING:
+    from volviz.web.workbench import Workbench
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
 
@@ -26,8 +35,20 @@ class DownloadsPanel(Panel):
     place = "toolbar"
     order = 30
 
+    def __init__(self, bench: "Workbench") -> None:
+        super().__init__(bench)
+        self._cancelled = Event()
+        self.state.exporting = None
+        self.state.output_specs = {spec.name: asdict(spec) for spec in specs(Output)}
+
     def layout(self) -> None:
-        component("volviz-downloads", selected="!!card")
+        component(
+            "volviz-downloads",
+            selected="!!card",
+            formats="export_formats",
+            specs="output_specs",
+            progress="exporting",
+        )
         flip = "trigger('change', [{theme: settings.theme === 'dark' ? 'light' : 'dark'}])"
         button(
             "Theme",
@@ -36,6 +57,14 @@ class DownloadsPanel(Panel):
             icon="mdi-theme-light-dark",
             compact=True,
         )
+
+    def prepare(self, analysis: Analysis) -> dict[str, Any]:
+        mode = analysis.scene.display.mode
+        return {"export_formats": {end: options_for(mode, end) for end in writers_for(mode)}}
+
+    @action
+    def cancel_export(self) -> None:
+        self._cancelled.set()
 
     @route("GET", "scene")
     async def scene(self, request: web.Request) -> web.Response:
@@ -52,7 +81,11 @@ class DownloadsPanel(Panel):
         path = self._draft(
             query.pop("suffix", ".png"), tuple(writers_for(analysis.scene.display.mode))
         )
-        export(analysis, path, split_settings(Output, query, only=True)[0])
+        output = split_settings(Output, query, only=True)[0]
+        try:
+            await self._export(analysis, path, output, request)
+        except Cancelled:
+            return web.Response(status=204)
         return _attachment(_take(path), analysis, path.suffix)
 
     @route("GET", "table")
@@ -64,6 +97,33 @@ class DownloadsPanel(Panel):
         return _attachment(
             _take(path), analysis, f"-{'selected' if only_selected else 'clusters'}{path.suffix}"
         )
+
+    async def _export(
+        self, analysis: Analysis, path: Path, output: Output, request: web.Request
+    ) -> None:
+        """Write on a worker thread, so that the page stays alive. VTK keeps to this one."""
+        loop = asyncio.get_running_loop()
+        cancelled = self._cancelled = Event()
+
+        def listen(activity: str, fraction: float | None) -> None:
+            if cancelled.is_set() or request.transport is None:  # Or the tab was closed.
+                raise Cancelled
+            progress = {"activity": activity, "fraction": fraction}
+            loop.call_soon_threadsafe(self._show_progress, progress)
+
+        def write() -> None:
+            with watching(listen), drawing_on(loop):
+                export(analysis, path, output)
+
+        try:
+            await asyncio.to_thread(write)
+        finally:
+            cancelled.set()  # The server may be stopping, and the thread must not outlive it.
+            self._show_progress(None)
+
+    def _show_progress(self, progress: dict[str, Any] | None) -> None:
+        with self.state:
+            self.state.exporting = progress
 
     async def _settled(self) -> Analysis:
         await self.session.settled()

@@ -1,0 +1,37 @@
+import numpy as np
+import trimesh
+from PIL import Image
+from playwright.sync_api import expect
+
+
+def ask_for(bench, title):
+    bench.click("Export")
+    bench.page.get_by_text("Other formats and sizes…").click()
+    bench.choose("Format", title)
+
+
+def test_export_menu_writes_other_formats_and_cancels_a_long_one(workbench, tmp_path):
+    bench = workbench("penguins", "--resolution", 32, "--clusters", 3)
+    page = bench.page
+
+    ask_for(bench, "PNG image")
+    page.get_by_label("Size in pixels", exact=True).fill("900x300")
+    page.get_by_label("Transparent background").check()
+    image = Image.open(bench.download(tmp_path, "Download"))
+    assert image.size == (900, 300)
+    assert 0.02 < np.mean(np.asarray(image)[..., 3] > 0) < 0.5
+
+    ask_for(bench, "Surfaces for Blender (GLB)")
+    bodies = trimesh.load(bench.download(tmp_path, "Download")).geometry
+    assert {"Cluster 1", "Cluster 2", "Cluster 3"} <= set(bodies)
+
+    ask_for(bench, "MP4 movie")
+    page.get_by_label("Seconds", exact=True).fill("120")
+    page.get_by_role("button", name="Download", exact=True).click()
+    page.wait_for_function("trame.state.get('exporting')?.fraction > 0")
+    bench.click("Skeleton")  # The page still works.
+    assert bench.state("settings")["mode"] == "skeleton"
+    assert bench.state("exporting")["activity"] == "Filming"
+    bench.click("Cancel export")
+    expect(page.get_by_role("button", name="Cancel export")).to_be_hidden()
+    assert bench.state("message") is None
