@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from PIL import Image, ImageDraw
 
-from volviz.drawing.lettering import font
+from volviz.drawing.fonts import font
 from volviz.drawing.picture import Legend, Picture, Theme
 from volviz.drawing.placards import Line, placard, shortened
 from volviz.drawing.walls import Octant, rulers
@@ -63,7 +63,8 @@ def board(lines: Sequence[Line | Legend], theme: Theme) -> Image.Image:
 @lru_cache(maxsize=256)
 def _words(lines: tuple[tuple[str, int, str], ...], room: int) -> Image.Image:
     """Return centred lines of (text, size, colour)."""
-    fitted = [(shortened(text, font(size), room), font(size), color) for text, size, color in lines]
+    faces = [(text, font(size, text=text), color) for text, size, color in lines]
+    fitted = [(shortened(text, face, room), face, color) for text, face, color in faces]
     width = round(max((face.getlength(text) for text, face, _ in fitted), default=0)) + 4
     image = Image.new("RGBA", (width, round(sum(1.25 * size for _, size, _ in lines)) + 1))
     y = 0.0
