@@ -55,6 +55,7 @@ class DisplayPanel(Panel):
             "trigger('suggest_axes')",
             variant="tonal",
         )
+        component("volviz-groups", when="som_use?.groups", groups="som_use.groups")
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         return {"axis_names": [axis.name for axis in analysis.layout.axes if axis.name]}

@@ -10,7 +10,7 @@ from volviz.analysis.suggested import suggestion
 from volviz.scene.sections import FLAT_MODES
 from volviz.scene.som import DOMINANT_CLUSTER
 from volviz.web.panel import Panel, action
-from volviz.web.widgets import button, component, control, folded
+from volviz.web.widgets import button, control, folded
 
 _MEASURES = [{"value": name, "title": title} for name, title in TITLES.items()]
 _FROM_THE_MAP = ("som", "suggested")
@@ -44,7 +44,6 @@ class MapControls(Panel):
             with html.Template(v_if="settings.mode === 'som'"):
                 control("som_isolines", "Isolines", when="som_use.height")
                 control("som_similar", "Also pick similar neurons", slider=(0, 20, 1))
-            component("volviz-groups", when="som_use.groups", groups="som_use.groups")
             with folded("Size and training"):
                 self._training()
             self._training_rows()

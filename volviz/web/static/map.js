@@ -162,6 +162,9 @@ register("volviz-map", {
 
 register("volviz-groups", {
   props: ["groups"],
+  mounted() {
+    this.$el.scrollIntoView({ block: "nearest" });
+  },
   template: `
     <div class="column-groups" role="list" aria-label="Suggested axes">
       <p v-for="[leader, followers] in groups" class="note" role="listitem" :title="followers.join(', ')">
