@@ -1,23 +1,15 @@
 """Fixtures for tests in a real browser, against a real `volviz view`."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
-from tests.driving import Bench, Server
+from tests.driving import Bench, Server, chromium
 
 
-@pytest.fixture(scope="module")  # Playwright holds an event loop, which other tests must not see.
+# Per module, because Playwright holds an event loop that other tests must not see.
+@pytest.fixture(scope="module")
 def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(
-            executable_path=program, args=[*quiet, "--disable-quic", "--enable-unsafe-swiftshader"]
-        )
-        yield chromium
-        chromium.close()
+    with chromium() as running:
+        yield running
 
 
 @pytest.fixture

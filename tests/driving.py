@@ -1,18 +1,32 @@
 """Drives the workbench as a user does."""
 
 import io
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import numpy as np
 from PIL import Image
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
 TIMEOUT = 45_000  # Milliseconds. Generous, because the first run compiles kernels.
 expect.set_options(timeout=TIMEOUT)
+
+
+@contextmanager
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=program, args=[*quiet, "--disable-quic", "--enable-unsafe-swiftshader"]
+        )
+        yield browser
+        browser.close()
 
 
 class Server:
