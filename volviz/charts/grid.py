@@ -1,0 +1,169 @@
+"""Which form and which columns each cell has: in a matrix, in small multiples, or alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.analysis.filling import Filling, fill_rows
+from volviz.analysis.geography import geography
+from volviz.analysis.relations import MOST_COLUMNS, MOST_ROWS, relate
+from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.variables import Variable
+from volviz.base.errors import VolvizError
+from volviz.base.progress import report
+from volviz.charts.forms import Form, Histogram, Materials, Places, Scatter, SpaceFill
+from volviz.charts.maps import map_of
+from volviz.drawing.picture import rgba
+from volviz.drawing.rows import row_colors
+from volviz.methods.bins import Scheme
+from volviz.methods.jitter import smart_jitter
+from volviz.scene.matrix import MAX_MATRIX_COLUMNS, FormName
+from volviz.table.features import FeatureMatrix
+from volviz.table.model import Column, Table
+
+_USUAL_COLUMNS = 5
+_MOST_DOTS = 20_000  # In one cell, and twice that in all of them.
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    columns: tuple[str, ...]  # The matrix's columns, even while one cell is shown alone.
+    headings: tuple[str, ...]
+    row_headings: tuple[str, ...]
+    forms: tuple[Form, ...]  # Row by row.
+    facts: tuple[str, ...]
+
+
+class _Plan(NamedTuple):
+    cells: list[tuple[str, Column, Column]]  # The form, the column across, and the column up.
+    headings: list[str]
+    row_headings: list[str]
+
+
+def lay_out_grid(analysis: Analysis, pixels: int) -> Grid:
+    """Return the grid for a picture about `pixels` high. It reads no selection or condition."""
+    settings, table = analysis.scene.matrix, analysis.table
+    rows = analysis.cached(_eligible, table, analysis.crop)
+    columns, facts = _columns(analysis, rows)
+    places = geography(analysis)
+    plan = _plan(analysis, columns, mappable=places is not None)
+
+    beside_map = any(form == "map" for form, _, _ in plan.cells)
+    by_class = settings.dot_colors == "classes" or (
+        settings.dot_colors == "auto"
+        and analysis.scene.display.color is None
+        and (beside_map or (bool(settings.detail) and places is not None))
+    )
+
+    @cache
+    def filling(variable: Variable) -> Filling:
+        return fill_rows(variable.column, analysis.crop, settings.fill_order)
+
+    seed = analysis.scene.clustering.seed
+    materials = Materials(
+        rows=rows,
+        side=max(pixels // max(len(plan.headings), len(plan.row_headings)), 8),
+        dense=len(rows) > _MOST_DOTS or len(rows) * len(plan.cells) > 2 * _MOST_DOTS,
+        dot_size=analysis.scene.display.row_size * (0.55 if len(plan.cells) == 1 else 1),
+        row_colors=None if by_class else _all_row_colors(analysis),
+        curve=settings.fill_order,
+        filling=filling,
+        jitter=analysis.cached(_jitters, analysis.features, seed) if settings.cell_jitter else None,
+        geography=places,
+    )
+    variable = analysis.cached(_variables, rows, settings.classes, settings.class_breaks)
+    forms = tuple(_form(form, variable(x), variable(y), materials) for form, x, y in plan.cells)
+    names = tuple(column.name for column in columns)
+    return Grid(names, tuple(plan.headings), tuple(plan.row_headings), forms, facts)
+
+
+def _columns(analysis: Analysis, rows: Rows) -> tuple[tuple[Column, ...], tuple[str, ...]]:
+    """Return the matrix's columns in order, and what to say of how they were chosen."""
+    settings, clustered = analysis.scene.matrix, analysis.features.columns
+    named = tuple(dict.fromkeys(map(analysis.table.column, settings.matrix_columns)))
+    columns, facts = named or clustered, ()
+    seed = analysis.scene.clustering.seed
+    if not named and len(columns) > _USUAL_COLUMNS:
+        columns = analysis.cached(_related, columns[:MOST_COLUMNS], rows, seed, _USUAL_COLUMNS)
+        return columns, (f"{len(columns)} of {len(clustered):,} columns, chosen for low entropy",)
+    if settings.matrix_order == "entropy":
+        columns = analysis.cached(_related, columns, rows, seed, len(columns))
+    return columns, facts
+
+
+def _related(columns: tuple[Column, ...], rows: Rows, seed: int, count: int) -> tuple[Column, ...]:
+    if len(rows) > MOST_ROWS:
+        rows = np.sort(np.random.default_rng(seed).choice(rows, MOST_ROWS, replace=False))
+    return relate(columns, rows).closest(count)
+
+
+def _plan(analysis: Analysis, columns: tuple[Column, ...], *, mappable: bool) -> _Plan:
+    settings, table = analysis.scene.matrix, analysis.table
+    names = [column.name for column in columns]
+    if settings.detail:
+        across, up = table.column(settings.detail[0]), table.column(settings.detail[-1])
+        side = "" if across is up else up.name
+        return _Plan([(settings.detail_form, across, up)], [across.name], [side])
+    if settings.matrix_layout == "multiples":
+        reference = table.column(settings.reference or names[0])
+        forms = settings.forms or [f for f in get_args(FormName) if mappable or f != "map"]
+        cells = [(form, column, reference) for form in forms for column in columns]
+        return _Plan(list(cells), names, [reference.name] * len(forms))
+    above = settings.above if settings.above != "auto" else "map" if mappable else "space-fill"
+    diagonal = "scatter" if settings.diagonal == "histogram" else "map"
+    pairs = [
+        (above if i < j else settings.below if i > j else diagonal, across, up)
+        for i, up in enumerate(columns)
+        for j, across in enumerate(columns)
+    ]
+    return _Plan(list(pairs), names, names)
+
+
+def _form(name: str, across: Variable, up: Variable, materials: Materials) -> Form:
+    if name == "map":
+        return map_of(across, up, materials)
+    if name == "space-fill":
+        return SpaceFill(across, up, materials)
+    return (Histogram if across is up else Scatter)(across, up, materials)
+
+
+def _eligible(table: Table, crop: Rows | None) -> Rows:
+    return np.arange(len(table)) if crop is None else crop
+
+
+def _all_row_colors(analysis: Analysis) -> NDArray[np.uint8]:
+    count = len(analysis.table)
+    return rgba(row_colors(analysis, np.arange(count)), count)
+
+
+def _variables(rows: Rows, classes: int, scheme: Scheme) -> Callable[[Column], Variable]:
+    """Return a function that remembers, so that a new order of columns measures none again."""
+
+    @lru_cache(2 * MAX_MATRIX_COLUMNS)
+    def variable(column: Column) -> Variable:
+        if column.missing == len(column.values):
+            raise VolvizError(f'"{column.name}" is empty, so it cannot be drawn.')
+        return Variable(column, rows, classes, scheme)
+
+    return variable
+
+
+def _jitters(features: FeatureMatrix, seed: int) -> Callable[[Variable, Variable], Places]:
+    """Return a function that jitters each pair of columns once, whichever is across."""
+
+    @lru_cache(MAX_MATRIX_COLUMNS**2 // 2)
+    def jitter(across: Variable, up: Variable) -> Places:
+        report("Jittering")
+        places = np.stack([across.fractions, up.fractions])
+        placed = ~np.isnan(places[:, features.rows]).any(axis=0)
+        if placed.any():
+            rows = features.rows[placed]
+            moved = smart_jitter(places[:, rows].T, features.values[placed], seed)
+            places[:, rows] = moved.T.clip(0, 1)
+        return places[0], places[1]
+
+    return lambda x, y: jitter(x, y) if x.name < y.name else jitter(y, x)[::-1]

@@ -1,0 +1,140 @@
+"""The chart of a scene's matrix."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from volviz.analysis.colors import css
+from volviz.analysis.results import Analysis
+from volviz.analysis.selection import Mask
+from volviz.analysis.ticks import Ticks
+from volviz.analysis.variables import Variable
+from volviz.base.errors import counted
+from volviz.base.progress import report
+from volviz.charts.chart import Cell, Chart, ClassKey, ClassStrip, Mark, Side
+from volviz.charts.forms import Scatter
+from volviz.charts.grid import Grid, lay_out_grid
+from volviz.charts.maps import Choropleth
+from volviz.charts.paint import class_colors, faded
+from volviz.drawing.annotation import cluster_legend, picture_title, row_facts
+from volviz.drawing.picture import THEMES, Legend
+from volviz.drawing.rows import chosen_scale
+from volviz.scene.sections import Camera
+
+SCREEN_PIXELS = 720
+
+
+def grid_of(analysis: Analysis, pixels: int = SCREEN_PIXELS) -> Grid:
+    """Return the grid, which stays the same object while only the rows on show change."""
+    scene = analysis.scene.changed(level=analysis.level, entropy_threshold=None)
+    steady = scene.model_copy(update={"selection": None, "conditions": (), "camera": Camera()})
+    return analysis.cached(lay_out_grid, analysis.of(steady), pixels)
+
+
+def draw_chart(analysis: Analysis, pixels: int = SCREEN_PIXELS) -> Chart:
+    """Return the chart for a picture about `pixels` high."""
+    grid, selected = grid_of(analysis, pixels), analysis.selected
+    cells = analysis.cached(_cells, grid, analysis.shown)
+    lit: tuple[Mark, ...] = ()
+    if selected is not None:
+        rows = np.flatnonzero(selected)
+        cells, lit = analysis.cached(_faded, cells), tuple(form.mark(rows) for form in grid.forms)
+    regions = next((form.regions for form in grid.forms if isinstance(form, Choropleth)), None)
+    return Chart(
+        title=picture_title(analysis),
+        theme=THEMES[analysis.scene.display.theme],
+        headings=grid.headings,
+        row_headings=grid.row_headings,
+        cells=cells,
+        lit=lit,
+        outlines=regions.rings if regions else [],
+        key=analysis.cached(_class_key, grid),
+        legends=_row_legends(analysis, grid),
+        caption=(
+            # Rows with gaps are in no cluster, but each cell still draws those that it can.
+            *(fact.replace("left out for", "unclustered for") for fact in row_facts(analysis)),
+            *analysis.cached(_facts, grid, analysis.shown),
+        ),
+    )
+
+
+def _cells(grid: Grid, shown: Mask) -> tuple[Cell, ...]:
+    rows, cells = np.flatnonzero(shown), []
+    for index, form in enumerate(grid.forms):
+        report("Drawing the matrix", index / len(grid.forms))
+        names = tuple(variable.name for variable in form.variables)
+        mark, marks = form.mark(rows), _ticks(grid, index)
+        cells.append(Cell(form.name, names, form.description, mark, form.aspect, marks))
+    return tuple(cells)
+
+
+def _faded(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
+    return tuple(replace(cell, mark=faded(cell.mark)) for cell in cells)
+
+
+def _ticks(grid: Grid, index: int) -> dict[Side, Ticks]:
+    """Return a cell's ticks. Each line of cells has them once, at an edge that has that axis."""
+    width = len(grid.headings)
+    row, column = divmod(index, width)
+    beside = range(row * width, (row + 1) * width)
+    over = range(column, len(grid.forms), width)
+    ends: list[tuple[int, dict[Side, int]]] = [
+        (0, {"bottom": over[-1], "top": over[0]}),
+        (1, {"left": beside[0], "right": beside[-1]}),
+    ]
+    ticks = {}
+    for axis, sides in ends:
+        side = next((side for side, end in sides.items() if grid.forms[end].axes[axis]), None)
+        if side and sides[side] == index and (variable := grid.forms[index].axes[axis]):
+            ticks[side] = variable.ticks(7 if len(grid.forms) == 1 else 3)
+    return ticks
+
+
+def _class_key(grid: Grid) -> ClassKey | None:
+    variables = list(dict.fromkeys(variable for form in grid.forms for variable in form.classed))
+    if not variables:
+        return None
+    variables.sort(key=lambda v: grid.columns.index(v.name) if v.name in grid.columns else -1)
+    first, ever_up = variables[0], {form.up for form in grid.forms if form.classed}
+    colors = tuple(tuple(map(css, line)) for line in class_colors(first.class_count))
+    up, across = tuple(line[0] for line in colors), colors[0]
+    return ClassKey(
+        title=f"Classes by {first.scheme.replace('-', ' ')}",
+        colors=colors,
+        both=any(len(form.classed) == 2 for form in grid.forms),
+        strips=tuple(
+            ClassStrip(v.name, up if v in ever_up else across, _class_labels(v)) for v in variables
+        ),
+    )
+
+
+def _class_labels(variable: Variable) -> tuple[str, ...]:
+    if not variable.column.levels:
+        return tuple(map(variable.column.format, variable.breaks))
+    members = map(variable.class_members, range(variable.class_count))
+    return tuple(
+        f"{len(names):,} others" if len(names) > 1 else "".join(names) for names in members
+    )
+
+
+def _row_legends(analysis: Analysis, grid: Grid) -> tuple[Legend, ...]:
+    if not any(isinstance(form, Scatter) and not form.classed for form in grid.forms):
+        return ()
+    scale = chosen_scale(analysis)
+    return (scale.legend if scale else cluster_legend(analysis),)
+
+
+def _facts(grid: Grid, shown: Mask) -> tuple[str, ...]:
+    facts = [*grid.facts, *dict.fromkeys(fact for form in grid.forms for fact in form.facts)]
+    gaps, beyond = np.zeros((2, len(shown)), bool)
+    on_axes = {variable for form in grid.forms for variable in form.axes}
+    for variable in {variable for form in grid.forms for variable in form.variables}:
+        missing = np.isnan(variable.column.values)
+        gaps |= missing
+        if variable in on_axes:
+            beyond |= np.isnan(variable.fractions) & ~missing
+    if count := int(np.count_nonzero(beyond & shown)):
+        facts.append(f"{counted(count, 'far row')} beyond an axis")
+    if count := int(np.count_nonzero(gaps & shown)):
+        facts.append(f"{counted(count, 'row')} grey or absent where a value is missing")
+    return tuple(facts)
