@@ -1,9 +1,10 @@
 """Each row's square in a space-fill."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from volviz.methods.space_fill import Curve, fill_by
 from volviz.table.model import Column
@@ -21,3 +22,9 @@ def fill_rows(column: Column, crop: NDArray[np.intp] | None, curve: Curve) -> Fi
     places = np.full((2, len(column.values)), np.nan, np.float32)
     places[:, rows] = (cells[:, 1] + 0.5) / width, 1 - (cells[:, 0] + 0.5) / height
     return Filling((width, height), places)
+
+
+def in_box(places: Sequence[NDArray] | NDArray, box: ArrayLike) -> NDArray[np.bool_]:
+    """Return which places, across and up, lie within a left, bottom, right and top."""
+    (x, y), (left, bottom, right, top) = places, np.ravel(box)
+    return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)

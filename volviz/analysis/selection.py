@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.filling import fill_rows
+from volviz.analysis.filling import fill_rows, in_box
 from volviz.scene.rules import (
     And,
     InCluster,
@@ -118,9 +118,7 @@ def _(rule: Lasso, analysis: "Analysis") -> Mask:
 @matching.register(InFill)
 def _(rule: InFill, analysis: "Analysis") -> Mask:
     column = analysis.table.column(rule.column)
-    x, y = analysis.cached(fill_rows, column, analysis.crop, rule.order).places
-    left, bottom, right, top = rule.box
-    return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+    return in_box(analysis.cached(fill_rows, column, analysis.crop, rule.order).places, rule.box)
 
 
 @matching.register(And)
