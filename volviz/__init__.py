@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from volviz.api import read_table, render, view
+    from volviz.api import progressive, read_table, render, view
     from volviz.base.errors import VolvizError
     from volviz.fields.density import DensityField
     from volviz.methods.entropy import entropy_matrix
@@ -24,6 +24,7 @@ _HOMES = {
     "SelfOrganizingMap": "methods.som",
     "VolvizError": "base.errors",
     "entropy_matrix": "methods.entropy",
+    "progressive": "api",
     "read_table": "api",
     "render": "api",
     "smart_jitter": "methods.jitter",
@@ -36,6 +37,7 @@ __all__ = [
     "SelfOrganizingMap",
     "VolvizError",
     "entropy_matrix",
+    "progressive",
     "read_table",
     "render",
     "smart_jitter",

@@ -1,13 +1,14 @@
 """The public functions. Their keywords are the scene's settings, under the same names."""
 
 import os
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from volviz.drawing import mesh_table
 from volviz.export.options import Output
 from volviz.scene.bundled import DEFAULT
-from volviz.scene.model import split_settings
+from volviz.scene.model import Scene, split_settings
 from volviz.table import reading
 from volviz.table.model import Table
 from volviz.table.options import Reading
@@ -15,6 +16,7 @@ from volviz.web.options import Serving
 
 if TYPE_CHECKING:
     from volviz.analysis.results import Analysis
+    from volviz.analysis.stream import Progressive
     from volviz.web.viewer import Viewer
 
 # The table layer may not import VTK, so the reader of VTK files is handed to it.
@@ -45,7 +47,9 @@ def render(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
 
     output, settings = split_settings(Output, settings)
     target = Path(path).expanduser()
-    export(analyze(data, **settings), target, output)
+    analysis = analyze(data, **settings)
+    with closing(analysis.engine):
+        export(analysis, target, output)
     return target
 
 
@@ -61,10 +65,37 @@ def view(data: Any = DEFAULT, **settings: Any) -> "Viewer":
     -------
     A handle whose `selection` and `labels` follow what is done in the page.
     """
+    from volviz.analysis.sources import progressive_if_large
     from volviz.web.viewer import open_viewer
 
     serving, settings = split_settings(Serving, settings)
-    return open_viewer(analyze(data, **settings), serving)
+    analysis = analyze(data, **settings)
+    is_saved = isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".toml"
+    if not is_saved and "steps" not in settings:
+        analysis = progressive_if_large(analysis)
+    return open_viewer(analysis, serving)
+
+
+def progressive(data: Any = None, **settings: Any) -> "Progressive":
+    """Start a progressive analysis, whose prototypes follow one batch of rows after another.
+
+    Parameters
+    ----------
+    data : as for `render`, or None to feed it every batch yourself
+    **settings : any of the scene's, such as ``prototypes=100`` or ``batch_rows=500``
+
+    Returns
+    -------
+    An iterable of steps, which ends when they have settled. ``step()`` takes one more,
+    ``feed(batch)`` takes one on rows of your own, and ``steer(**settings)`` changes the next.
+    """
+    from volviz.analysis.stream import Progressive
+
+    if data is None:
+        return Progressive(Scene().changed(**settings), None)
+    analysis = analyze(data, **settings)
+    with closing(analysis.engine):
+        return Progressive(analysis.scene, analysis)
 
 
 def analyze(data: Any, **settings: Any) -> "Analysis":

@@ -46,17 +46,50 @@ def write_labelled(analysis: Analysis, path: Path, *, as_folder: bool = False) -
         write_table(labelled_table(analysis), path)
 
 
+def every_label(analysis: Analysis) -> Labels:
+    """Return the leaf of every input row, whether it is in the sample or not."""
+    table = analysis.table
+    if isinstance(table, ScannedTable) and (label := _label_pieces(analysis, table)):
+        return np.concatenate(list(table.scan.map(label, "Labelling every row")))
+    return analysis.clusters.labels
+
+
+def selected_positions(analysis: Analysis) -> NDArray[np.intp]:
+    """Return where the selected rows are in the input, whether they are in the sample or not."""
+    table = analysis.table
+    rows = np.flatnonzero([] if analysis.selected is None else analysis.selected)
+    if analysis.selected is None or not isinstance(table, ScannedTable):
+        return rows
+    if analysis.sampled is None:
+        return table.positions[rows]
+    work = partial(_positions_in_piece, table.scan.starts, _selection_sieves(analysis, table))
+    return np.concatenate(list(table.scan.map(work, "Selecting among all rows")))
+
+
+def write_input(analysis: Analysis, path: Path) -> None:
+    """Write the whole input as it was read."""
+    if isinstance(analysis.table, ScannedTable):
+        return write_joined(analysis.table.scan, _unchanged, path)
+    return write_table(analysis.table.frame, path)
+
+
 def write_selected(analysis: Analysis, path: Path) -> None:
     """Write the selected rows with their clusters. Of a scanned table, not only the sample's."""
     if analysis.selected is None:
         raise VolvizError("No rows are selected.")
     if (table := analysis.sampled) is None:
         return write_table(labelled_table(analysis).filter(pl.Series(analysis.selected)), path)
+    labeller = Labeller.of(analysis.features, analysis.clusters)
+    results = partial(
+        _selected_piece, _per_leaf(analysis), labeller, _selection_sieves(analysis, table)
+    )
+    return write_joined(table.scan, results, path)
+
+
+def _selection_sieves(analysis: Analysis, table: ScannedTable) -> tuple[Sieve, ...]:
     if (sieve := selection_sieve(analysis)) is None:
         raise VolvizError(_ONLY_THE_SAMPLE)
-    labeller = Labeller.of(analysis.features, analysis.clusters)
-    results = partial(_selected_piece, _per_leaf(analysis), labeller, (*table.sieves, sieve))
-    return write_joined(table.scan, results, path)
+    return *table.sieves, sieve
 
 
 def _label_pieces(analysis: Analysis, table: ScannedTable) -> Callable[[int, Table], Labels] | None:
@@ -73,6 +106,16 @@ def _label_pieces(analysis: Analysis, table: ScannedTable) -> Callable[[int, Tab
     if not table.scan.engine.is_local and np.array_equal(labeller.labels(table), clusters.labels):
         return partial(_assigned, labeller)
     return None
+
+
+def _unchanged(index: int, piece: Table) -> pl.DataFrame:
+    return piece.frame
+
+
+def _positions_in_piece(
+    starts: NDArray[np.intp], sieves: tuple[Sieve, ...], index: int, piece: Table
+) -> NDArray[np.intp]:
+    return starts[index] + sifted(piece, sieves, np.arange(len(piece)))
 
 
 def _assigned(labeller: Labeller, index: int, piece: Table) -> Labels:

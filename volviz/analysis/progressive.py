@@ -19,6 +19,7 @@ from volviz.methods.growth import grow_hierarchy
 from volviz.methods.nearest import nearest
 from volviz.methods.prototypes import NO_ROW, Progress, Prototypes, advance
 from volviz.scene.live import Pace
+from volviz.scene.rules import InPrototypes
 from volviz.scene.sections import Clustering
 from volviz.table.features import FeatureMatrix
 from volviz.table.model import Table
@@ -126,6 +127,14 @@ def prototype_leaves(clusters: Clusters, prototypes: Prototypes) -> NDArray[np.i
     if clusters.regions is None:
         return clusters.labels[prototypes.members[:, 0]]
     return clusters.regions.assign(prototypes.centers)[0]
+
+
+def selected_shares(analysis: "Analysis", prototypes: Prototypes) -> Floats | None:
+    """Return about what share of each prototype's rows is selected, if any are."""
+    rule, selected = analysis.scene.selection, analysis.selected
+    if isinstance(rule, InPrototypes):
+        return np.isin(np.arange(len(prototypes)), rule.prototypes).astype(np.float64)
+    return None if selected is None else Members.of(prototypes).means(selected)
 
 
 def in_prototypes(analysis: "Analysis", chosen: tuple[int, ...]) -> Mask:

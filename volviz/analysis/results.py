@@ -218,6 +218,15 @@ class Analysis:
         """Return which rows of the table meet a rule, whether they are shown or not."""
         return matching(rule, self)
 
+    @property
+    def file_rows(self) -> int:
+        """The number of rows in the whole file, which `table` may be a sample or a part of."""
+        return self.table.scan.rows if isinstance(self.table, ScannedTable) else len(self.table)
+
+    def file_row(self, row: int) -> int:
+        """Return where a row of `table` is in the whole file."""
+        return int(self.table.positions[row]) if isinstance(self.table, ScannedTable) else row
+
     def name(self, node: int) -> str:
         return self.clusters.name(node, self.scene.bodies.names)
 

@@ -1,9 +1,12 @@
+import os
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import rich_click as click
 from rich.table import Table
 
+from volviz.analysis.options import Computing
 from volviz.base.files import check_destination
 from volviz.cli.console import print_notes, results
 from volviz.cli.flags import command_with, scene_sections
@@ -12,7 +15,7 @@ if TYPE_CHECKING:
     from volviz.analysis.results import Analysis
 
 
-@command_with(*scene_sections())
+@command_with(*scene_sections(), Computing)
 @click.argument("source")
 @click.option(
     "-o",
@@ -20,23 +23,30 @@ if TYPE_CHECKING:
     "path",
     required=True,
     metavar="FILE",
-    help="A .csv, .tsv, .parquet or .xlsx file.",
+    help="A .csv, .tsv, .parquet or .xlsx file. End it with / for a folder of Parquet parts.",
 )
 def command(source: str, path: str, **settings: Any) -> None:
     """Write every row, in order, with its cluster and its path through the tree."""
-    from volviz.analysis.labelled import labelled_table
+    from volviz.analysis.labelled import write_labelled
     from volviz.api import analyze
-    from volviz.table.writing import write_table
+    from volviz.table.parts import check_folder
+    from volviz.table.writing import check_table_suffix
 
     analysis = analyze(source, **settings)
-    check_destination(Path(path), analysis.scene.data, Path(source))
-    write_table(labelled_table(analysis), Path(path))
+    with closing(analysis.engine):
+        if as_folder := path.endswith(("/", os.sep)):
+            check_folder(Path(path))
+        else:
+            check_destination(Path(path), analysis.scene.data, Path(source))
+            check_table_suffix(Path(path))
+        write_labelled(analysis, Path(path), as_folder=as_folder)
     print_notes(analysis.data_notes)
     results.print(_summary(analysis))
 
 
 def _summary(analysis: "Analysis") -> Table:
     from volviz.analysis.cards import differences
+    from volviz.analysis.estimates import node_size
 
     clusters = analysis.clusters
     table = Table("Cluster", "Rows", "What sets it apart", box=None, pad_edge=False)
@@ -44,5 +54,5 @@ def _summary(analysis: "Analysis") -> Table:
     for leaf in range(clusters.tree.n_leaves):
         phrases = [found.phrase for found in differences(analysis, clusters.mask(leaf))[:3]]
         name = analysis.name(leaf).removeprefix("Cluster ")
-        table.add_row(name, f"{clusters.tree.counts[leaf]:,.0f}", "\n".join(phrases))
+        table.add_row(name, node_size(analysis, leaf), "\n".join(phrases))
     return table

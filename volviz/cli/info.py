@@ -4,25 +4,27 @@ from typing import Any
 import rich_click as click
 from rich.table import Table
 
+from volviz.analysis.options import Computing
 from volviz.base.errors import counted
 from volviz.cli.console import results
 from volviz.cli.flags import command_with, scene_sections
 
 
-@command_with(*scene_sections("reading"))
+@command_with(*scene_sections("reading"), Computing)
 @click.argument("source")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for other programs.")
 def command(source: str, as_json: bool, **settings: Any) -> None:
     """Show a table's rows and columns, and each guess that was made in reading it."""
     from volviz.api import analyze
 
-    table = analyze(source, **settings).table
+    analysis = analyze(source, **settings)
+    table = analysis.of(analysis.scene.model_copy(update={"parent": None})).table
     facts = table.describe()
     if as_json:
         click.echo(json.dumps(facts, indent=2))
         return
     results.print(
-        f"{table.name}: {counted(len(table), 'row')}, {counted(len(table.columns), 'column')}\n"
+        f"{table.name}: {counted(facts['rows'], 'row')}, {counted(len(table.columns), 'column')}\n"
     )
     listing = Table("Column", "Kind", "Missing", "Mean", "Min", "Max", box=None, pad_edge=False)
     for heading in listing.columns:

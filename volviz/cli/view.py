@@ -2,12 +2,13 @@ from typing import Any
 
 import rich_click as click
 
+from volviz.analysis.options import Computing
 from volviz.cli.flags import command_with, scene_sections
 from volviz.scene.bundled import DEFAULT
 from volviz.web.options import Serving
 
 
-@command_with(Serving, *scene_sections())
+@command_with(Serving, *scene_sections(), Computing)
 @click.argument("source", default=DEFAULT)
 def command(source: str, **settings: Any) -> None:
     """Explore a table in the browser. Prints the page's address, and runs until Ctrl-C."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from volviz.analysis.bodies import hidden_leaves
 from volviz.analysis.colors import css
+from volviz.analysis.estimates import how_many, node_size, rows_in_view, rows_left_out
 from volviz.analysis.layout import Layout
 from volviz.analysis.results import Analysis
 from volviz.base.errors import counted
@@ -32,12 +33,12 @@ def cluster_picture(
     display, layout = analysis.scene.display, layout or analysis.layout
     guides = guide_shapes(layout.guides, THEMES[display.theme]) if layout.guides else ()
     if dots is None and display.show_rows:
-        dots = row_dots(analysis, drawn_rows(analysis))
+        dots = _default_dots(analysis)
     legends = [cluster_legend(analysis)] if legends is None else list(legends)
     if dots and (scale := chosen_scale(analysis)):
         legends.append(scale.legend)
     if caption is None:
-        caption = [f"each body holds {analysis.scene.bodies.coverage:.0%} of its rows"]
+        caption = [_body_fact(analysis)]
     return Picture(
         shapes=(*shapes, *guides, *([dots] if dots else [])),
         axes=layout.axes,
@@ -47,6 +48,24 @@ def cluster_picture(
         caption=(*row_facts(analysis), *caption, *_stage_facts(analysis, dots)),
         pick=partial(_pick_body, analysis),
     )
+
+
+def _default_dots(analysis: Analysis) -> Dots:
+    """Return the prototypes of a progressive analysis, unless a column colours the rows."""
+    if analysis.progress is None or analysis.scene.display.color is not None:
+        return row_dots(analysis, drawn_rows(analysis))
+    from volviz.drawing.prototypes import prototype_dots  # It needs SciPy, which is slow to import.
+
+    return prototype_dots(analysis, analysis.progress.prototypes)
+
+
+def _body_fact(analysis: Analysis) -> str:
+    share = f"{analysis.scene.bodies.coverage:.0%}"
+    if analysis.progress is not None:
+        return f"each body holds about {share} of its rows"
+    if analysis.sampled is not None and analysis.scanned_shapes is None:
+        return f"each body holds {share} of its sampled rows"
+    return f"each body holds {share} of its rows"
 
 
 def _pick_body(analysis: Analysis, origin: Floats, direction: Floats) -> InCluster | None:
@@ -66,7 +85,7 @@ def cluster_legend(analysis: Analysis) -> Legend:
     nodes = [node for node in level if not hidden[clusters.tree.leaves_under(node)].all()]
     largest = set(sorted(nodes, key=lambda node: -counts[node])[:_MOST_SWATCHES])
     swatches = [
-        Swatch(css(clusters.colors[node]), analysis.name(node), f"{counts[node]:,.0f}")
+        Swatch(css(clusters.colors[node]), analysis.name(node), node_size(analysis, node))
         for node in nodes
         if node in largest
     ]
@@ -79,33 +98,42 @@ def cluster_legend(analysis: Analysis) -> Legend:
 
 def row_facts(analysis: Analysis) -> list[str]:
     """Return which rows take part: every picture's caption starts with this."""
-    scene, total = analysis.scene, len(analysis.table)
-    eligible = total if analysis.crop is None else len(analysis.crop)
-    facts = [counted(eligible, "row") + ("" if analysis.crop is None else f" of {total:,}")]
-    if left_out := eligible - np.count_nonzero(analysis.clusters.labels >= 0):
-        facts.append(f"{left_out:,} left out for missing values")
+    scene, progress = analysis.scene, analysis.progress
+    facts = [rows_in_view(analysis) + (f" of {analysis.file_rows:,}" if scene.parent else "")]
+    if analysis.sampled is not None:
+        counts = "" if analysis.is_estimated else ", with the clusters counted on all"
+        facts.append(f"shown by a uniform sample of {len(analysis.table):,}{counts}")
+    if progress is not None:
+        seen = min(progress.rows_drawn, len(analysis.features.rows))
+        state = "settled" if progress.settled else "not settled"
+        facts.append(f"step {progress.steps:,}, {counted(seen, 'row')} seen, {state}")
+    if left_out := rows_left_out(analysis):
+        facts.append(f"{left_out} left out for missing values")
     if analysis.kept is not None:
         columns = ", ".join(dict.fromkeys(rule.column for rule in scene.conditions))
-        facts.append(f"{np.count_nonzero(analysis.shown):,} meet the condition on {columns}")
+        shown = how_many(analysis, int(np.count_nonzero(analysis.shown)))
+        facts.append(f"{shown} meet the condition on {columns}")
     if scene.bodies.hidden:
         hidden = (analysis.name(analysis.clusters.node(key)) for key in scene.bodies.hidden)
         facts.append(f"hidden: {', '.join(hidden)}")
     if analysis.selected is not None:
-        facts.append(f"{np.count_nonzero(analysis.selected):,} selected")
+        facts.append(f"{how_many(analysis, int(np.count_nonzero(analysis.selected)))} selected")
     return facts
 
 
 def _stage_facts(analysis: Analysis, dots: Dots | None) -> list[str]:
     layout, shown, facts = analysis.layout, analysis.shown, []
     framed = int(np.count_nonzero(shown & layout.framed))
-    if dots and len(dots.positions) < framed:
+    if dots and dots.rows is None and analysis.progress is not None:
+        facts.append("dots are prototypes, sized by their share of the rows")
+    elif dots and len(dots.positions) < framed:
         facts.append(f"dots are a uniform sample of {analysis.scene.display.max_rows:,}")
         if len(dots.positions) > analysis.scene.display.max_rows:
             facts[-1] += ", plus selected rows"
     if outside := int(np.count_nonzero(shown & layout.placed)) - framed:
-        facts.append(f"{counted(outside, 'far row')} outside the box")
-    if unplaced := np.count_nonzero(shown & ~layout.placed & (analysis.clusters.labels >= 0)):
-        facts.append(f"{unplaced:,} not drawn for a missing value on an axis")
+        facts.append(f"{how_many(analysis, outside, 'far row')} outside the box")
+    if unplaced := int(np.count_nonzero(shown & ~layout.placed & (analysis.clusters.labels >= 0))):
+        facts.append(f"{how_many(analysis, unplaced)} not drawn for a missing value on an axis")
     if layout.flat:
         facts.append("flat picture")
     return facts

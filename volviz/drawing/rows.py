@@ -1,6 +1,6 @@
 """The table's rows as dots, and the colours that every view gives them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,18 +71,38 @@ def ramp_legend(
 
 def chosen_scale(analysis: Analysis) -> ColorScale | None:
     name = analysis.scene.display.color
-    return None if name is None else analysis.cached(color_scale, analysis.table.column(name))
+    if name is None:
+        return None
+    scale = analysis.cached(color_scale, analysis.table.column(name))
+    if analysis.sampled is None or not scale.legend.swatches:
+        return scale
+    return replace(
+        scale, legend=replace(scale.legend, title=f"{scale.legend.title} (in the sample)")
+    )
 
 
 def row_colors(analysis: Analysis, rows: Rows) -> Floats:
     """Return (rows, 3) RGB: by the chosen column, or else by cluster at the level shown."""
     if scale := chosen_scale(analysis):
         return scale.colors(rows)
+    return leaf_colors(analysis)[analysis.clusters.labels[rows]]
+
+
+def leaf_colors(analysis: Analysis) -> Floats:
+    """Return the colour of each leaf at the level shown, and last that of a row left out."""
     clusters = analysis.clusters
     nodes = clusters.tree.level(analysis.level)
     sizes = [len(clusters.tree.leaves_under(node)) for node in nodes]
-    by_leaf = np.vstack([np.repeat(clusters.colors[nodes], sizes, axis=0), NO_VALUE])
-    return by_leaf[clusters.labels[rows]]
+    return np.vstack([np.repeat(clusters.colors[nodes], sizes, axis=0), NO_VALUE])
+
+
+def set_off(colors: Floats, theme: str) -> Floats:
+    """Return colours for dots that stand out from a body of the same colour around them."""
+    return 0.7 * colors + 0.3 if theme == "dark" else 0.78 * colors
+
+
+def faded(colors: Floats, theme: str) -> Floats:
+    return 0.3 * NO_VALUE + 0.12 * colors + 0.58 * parse_colors(THEMES[theme].background)
 
 
 def drawn_rows(analysis: Analysis) -> Rows:
@@ -106,16 +126,13 @@ def row_dots(
     display = analysis.scene.display
     if colors is None:
         colors = row_colors(analysis, rows)
-        if display.color is None:  # Set a dot off from the body of the same colour around it.
-            colors = 0.7 * colors + 0.3 if display.theme == "dark" else 0.78 * colors
+        if display.color is None:
+            colors = set_off(colors, display.theme)
     radius = np.clip(0.058 * max(len(rows), 1) ** -0.26, 0.0035, 0.018)
     radii = np.full(len(rows), radius * display.row_size) * sizes
     if analysis.selected is not None:
         picked = analysis.selected[rows]
-        faded = (
-            0.3 * NO_VALUE + 0.12 * colors + 0.58 * parse_colors(THEMES[display.theme].background)
-        )
-        colors = np.where(picked[:, None], colors, faded)
+        colors = np.where(picked[:, None], colors, faded(colors, display.theme))
         radii *= np.where(picked, 1.3, 0.7)
     positions = analysis.layout.positions[rows] if positions is None else positions
     return Dots(positions, rgba(colors, len(rows)), radii, rows)

@@ -13,7 +13,7 @@ from volviz.base.settings import Settings
 
 SUFFIX = ".blobs"
 
-_SHRINKING = 0.24  # The spread of a level's groups, as a share of the spread of their parents.
+_SHRINKING = 0.36  # The spread of a level's groups, as a share of the spread of their parents.
 
 
 class Recipe(Settings):
@@ -46,7 +46,7 @@ def read_blobs(path: Path) -> pl.DataFrame:
     for index, center in enumerate(centers.T):
         report(f"Generating {path.stem}", index / recipe.columns)
         values = random.standard_normal(recipe.rows, np.float32)
-        values *= spreads[index] * _SHRINKING**recipe.levels * 2
+        values *= spreads[index] * _SHRINKING**recipe.levels * 2.2
         columns[f"x{index + 1}"] = values + np.repeat(center.astype(np.float32), sizes)
     names = [f"group {number + 1}" for number in range(recipe.groups)]
     outermost = np.repeat(range(recipe.groups), sizes.reshape(recipe.groups, -1).sum(axis=1))

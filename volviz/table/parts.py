@@ -1,4 +1,4 @@
-"""Writing a scanned table: each piece becomes a part where it was read, and the parts are joined."""
+"""Writing a scanned table: each piece becomes a part where it was read, and those are joined."""
 
 import secrets
 import shutil

@@ -1,0 +1,140 @@
+"""Progressive analysis from Python: step through a table, or feed batches of your own."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.analysis.clusters import LEFT_OUT, grow
+from volviz.analysis.progressive import Run
+from volviz.analysis.results import Analysis
+from volviz.base.errors import VolvizError
+from volviz.methods.growth import Fit
+from volviz.methods.optics import optics
+from volviz.methods.prototypes import Progress, advance
+from volviz.scene.live import MAX_STEPS
+from volviz.scene.model import Scene
+from volviz.table.features import build_features
+from volviz.table.model import Table
+from volviz.table.reading import read_table
+from volviz.table.scaling import NumberScale, Scaler
+from volviz.table.unscaling import unscaled
+
+
+class Step:
+    """What is known after one step. Later steps leave it as it is.
+
+    Attributes
+    ----------
+    number : counted from 1
+    rows_drawn : by all steps so far
+    columns : the names of the d features
+    prototypes : (k, d) array, in the columns' own units
+    shares : (k,) array, the share of the rows that each prototype stands for
+    layout, layout_3d : (k, 2) and (k, 3) MDS layouts, aligned with those of the step before
+    order, reachability : (k,) arrays from OPTICS. ``reachability[order]`` is its plot.
+    movement : how far the step moved the prototypes, as a share of the rows' distance to them
+    settled : whether that is below 1%
+    """
+
+    def __init__(self, progress: Progress, scaler: Scaler, scene: Scene) -> None:
+        self._scaler, self._scene = scaler, scene
+        self._points, live = progress.prototypes, scene.live
+        self.number, self.rows_drawn = progress.steps, progress.rows_drawn
+        self.columns = scaler.names
+        self.prototypes = unscaled(scaler, self._points.centers)
+        self.shares = self._points.shares
+        self.layout, self.layout_3d = self._points.plane.copy(), self._points.space.copy()
+        self.order, self.reachability = optics(
+            self._points.centers, live.optics_neighbors, live.optics_metric
+        )
+        self.movement, self.settled = progress.movements[-1], progress.settled
+
+    def __repr__(self) -> str:
+        return (
+            f"<step {self.number}: {len(self.shares)} prototypes from {self.rows_drawn:,} rows, "
+            f"moved {self.movement:.1%}>"
+        )
+
+    @property
+    def clusters(self) -> NDArray[np.int32]:
+        """Each prototype's cluster, numbered from 1."""
+        return self._fit.regions.assign(self._points.centers)[0] + 1
+
+    def predict(self, rows: Any) -> NDArray[np.int32]:
+        """Return the cluster of each row of a frame, array or file, or -1 if it is left out."""
+        table = _read_batch(rows, self._scaler, self._scene)
+        values, kept = self._scaler.transform(table)
+        labels = np.full(len(table), LEFT_OUT, np.int32)
+        labels[kept] = self._fit.regions.assign(values)[0] + 1
+        return labels
+
+    @cached_property
+    def _fit(self) -> Fit:
+        return grow(self._points.centers, self._scene.clustering, self.shares * self.rows_drawn)
+
+
+class Progressive:
+    """A progressive analysis. `volviz.progressive` makes one."""
+
+    def __init__(self, scene: Scene, analysis: Analysis | None) -> None:
+        self._scene = scene
+        self._scaler = analysis.features.scaler if analysis else None
+        self._run = Run(analysis.features, scene.clustering.seed) if analysis else None
+        self._progress: Progress | None = analysis.progress if analysis else None
+
+    def __iter__(self) -> Iterator[Step]:
+        """Take steps until the prototypes have settled."""
+        for _ in range(MAX_STEPS):
+            step = self.step()
+            yield step
+            if step.settled:
+                return
+
+    def step(self) -> Step:
+        """Draw the next uniform sample from the table, and move the prototypes towards it."""
+        if self._run is None or self._scaler is None:
+            raise VolvizError("There is no table to draw from. Give one, or call feed(batch).")
+        self._progress = self._run.step(self._progress, self._scene.live.pace)
+        return Step(self._progress, self._scaler, self._scene)
+
+    def feed(self, batch: Any) -> Step:
+        """Take a step on the rows of a frame, an array or a file.
+
+        Without a table, the first batch decides which columns count and how they are scaled.
+        """
+        scene, table = self._scene, _read_batch(batch, self._scaler, self._scene)
+        self._scaler = self._scaler or build_features(table, scene.features).scaler
+        values, rows = self._scaler.transform(table)
+        if not len(rows):
+            raise VolvizError("Every row of the batch lacks values. Try missing_rule='fill'.")
+        self._progress = advance(
+            self._progress,
+            values,
+            rows,
+            count=scene.live.prototypes,
+            iterations=scene.live.mds_iterations,
+            seed=scene.clustering.seed,
+        )
+        return Step(self._progress, self._scaler, scene)
+
+    def steer(self, **settings: Any) -> None:
+        """Change ``batch_rows``, ``prototypes``, ``clusters`` or an MDS or OPTICS setting."""
+        scene = self._scene.changed(**settings)
+        if (scene.reading, scene.features) != (self._scene.reading, self._scene.features):
+            raise VolvizError("Other columns or another scaling need a new progressive analysis.")
+        self._scene = scene
+
+
+def _read_batch(rows: Any, scaler: Scaler | None, scene: Scene) -> Table:
+    table = read_table(rows, scene.reading)
+    for scale in scaler.scales if scaler else ():
+        column = table.column(scale.name)
+        is_text = column.kind in ("category", "text") and column.missing < len(table)
+        if is_text and isinstance(scale, NumberScale):
+            raise VolvizError(
+                f'"{column.name}" held numbers at first, but holds text in these rows.'
+            )
+    return table
