@@ -1,9 +1,11 @@
 import sys
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import rich_click as click
 
+from volviz.analysis.options import Computing
 from volviz.base.errors import VolvizError
 from volviz.base.progress import DONE, report
 from volviz.cli.console import messages, print_notes, results
@@ -15,7 +17,7 @@ from volviz.scene.model import split_settings
 _PLACEHOLDER = "{name}"
 
 
-@command_with(Output, *scene_sections())
+@command_with(Output, *scene_sections(), Computing)
 @click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
 @click.option(
     "-o",
@@ -56,7 +58,8 @@ def _render(source: str, target: str, output: Output, settings: dict[str, Any]) 
     from volviz.export.formats import export
 
     analysis = analyze(source, **settings)
-    export(analysis, Path(target), output)
+    with closing(analysis.engine):
+        export(analysis, Path(target), output)
     print_notes(analysis.notes)
     results.print(target, soft_wrap=True)
 

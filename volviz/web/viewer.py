@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.labelled import every_label, selected_positions, write_input
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.progress import DONE, report
 from volviz.drawing.offscreen import has_display
 from volviz.scene.files import save_scene
-from volviz.table.writing import write_table
 from volviz.web.https import ssl_files
 from volviz.web.options import Serving
 from volviz.web.workbench import Workbench
@@ -36,13 +36,12 @@ class Viewer:
     @property
     def selection(self) -> NDArray[np.intp]:
         """The positions of the selected rows, counted from 0."""
-        selected = self._bench.session.shown.selected
-        return np.flatnonzero([] if selected is None else selected)
+        return selected_positions(self._bench.session.shown)
 
     @property
     def labels(self) -> NDArray[np.int32]:
         """Each row's cluster, numbered from 1 as in the page. A row left out has -1."""
-        labels = self._bench.session.shown.clusters.labels
+        labels = every_label(self._bench.session.shown)
         return np.where(labels < 0, labels, labels + 1)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -51,7 +50,7 @@ class Viewer:
         scene = shown.scene
         if scene.data is None or self._bench.files.is_upload(scene.data):
             data = path.with_suffix(".table.parquet")
-            write_table(shown.table.frame, data)
+            write_input(shown, data)
             scene = scene.model_copy(update={"data": data, "reading": type(scene.reading)()})
         save_scene(scene, path)
 

@@ -44,7 +44,7 @@ class DataPanel(Panel):
         table = analysis.table
         correctable = {*Reading.model_fields, *Features.model_fields, "axes"}
         return {
-            **analysis.cached(_describe, table),
+            **analysis.cached(_describe, table, analysis.file_rows),
             "columns": {
                 **analysis.cached(_column_names, table),
                 "clustered": [column.name for column in analysis.features.columns],
@@ -61,9 +61,9 @@ def reading_controls(values: str = "settings", action: str = "change") -> None:
         control(name, values=values, action=action)
 
 
-def _describe(table: Table) -> dict[str, Any]:
+def _describe(table: Table, rows: int) -> dict[str, Any]:
     return {
-        "table_summary": f"{counted(len(table), 'row')}, {counted(len(table.columns), 'column')}",
+        "table_summary": f"{counted(rows, 'row')}, {counted(len(table.columns), 'column')}",
         "column_facts": [
             {"name": column.name, "kind": column.kind, "missing": column.missing}
             for column in table.columns[:_MOST_LISTED]

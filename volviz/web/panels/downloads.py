@@ -8,10 +8,9 @@ from threading import Event
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
-import polars as pl
 from aiohttp import web
 
-from volviz.analysis.labelled import labelled_table
+from volviz.analysis.labelled import write_labelled, write_selected
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.progress import Cancelled, watching
@@ -21,7 +20,6 @@ from volviz.export.options import Output
 from volviz.scene.files import format_scene
 from volviz.scene.model import split_settings
 from volviz.scene.schema import specs
-from volviz.table.writing import write_table
 from volviz.web.panel import Panel, action, route
 from volviz.web.widgets import button, component
 
@@ -93,7 +91,7 @@ class DownloadsPanel(Panel):
         analysis = await self._settled()
         path = self._draft(request.query.get("suffix", ".csv"), _TABLE_SUFFIXES)
         only_selected = request.query.get("rows") == "selected"
-        await asyncio.to_thread(_write_rows, analysis, path, only_selected)
+        await asyncio.to_thread(write_selected if only_selected else write_labelled, analysis, path)
         return _attachment(
             _take(path), analysis, f"-{'selected' if only_selected else 'clusters'}{path.suffix}"
         )
@@ -133,15 +131,6 @@ class DownloadsPanel(Panel):
         if suffix not in known:
             raise VolvizError(f"The format must be one of {', '.join(known)}.")
         return self.bench.files.new_folder() / f"download{suffix}"
-
-
-def _write_rows(analysis: Analysis, path: Path, only_selected: bool) -> None:
-    frame = labelled_table(analysis)
-    if only_selected:
-        if analysis.selected is None:
-            raise VolvizError("No rows are selected.")
-        frame = frame.filter(pl.Series(analysis.selected))
-    write_table(frame, path)
 
 
 def _take(path: Path) -> bytes:

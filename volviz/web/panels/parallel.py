@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from volviz.analysis.estimates import how_many
 from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis, Rows
 from volviz.analysis.ticks import ticks
@@ -49,7 +50,7 @@ class ParallelPanel(Panel):
             (column.values[rows] - axis["low"]) / (axis["high"] - axis["low"])
             for column, axis in zip(columns, axes, strict=True)
         ]
-        total = np.count_nonzero(analysis.shown)
+        total = int(np.count_nonzero(analysis.shown))
         return {
             "parallel": {
                 "axes": axes,
@@ -58,7 +59,7 @@ class ParallelPanel(Panel):
                 "brushes": {
                     rule.column: [rule.low, rule.high] for rule in _ranges(analysis.scene.selection)
                 },
-                "note": f"a uniform sample of {_MOST_LINES} of {total:,} rows"
+                "note": f"a uniform sample of {_MOST_LINES} of {how_many(analysis, total, 'row')}"
                 if total > len(rows)
                 else "",
             }

@@ -63,6 +63,7 @@ class RowsPanel(Panel):
                 **vars(replace(listing, page=page)),
                 "pages": pages,
                 "total": len(rows),
+                "sampled": analysis.sampled is not None,
                 "columns": [
                     {"name": column.name, "number": column.kind == "number"} for column in columns
                 ],
@@ -70,6 +71,7 @@ class RowsPanel(Panel):
                 "rows": [
                     {
                         "row": int(row),
+                        "number": analysis.file_row(int(row)) + 1,
                         "cluster": analysis.name(leaf) if leaf >= 0 else "",
                         "color": css(clusters.colors[leaf]) if leaf >= 0 else "",
                         "lit": analysis.selected is not None and bool(analysis.selected[row]),

@@ -163,7 +163,8 @@ def row_tooltip(analysis: Analysis, row: int) -> dict[str, Any]:
             )
         )
     return {
-        "title": f"Row {row + 1:,}" + (f" · {analysis.name(leaf)}" if leaf >= 0 else ""),
+        "title": f"Row {analysis.file_row(row) + 1:,}"
+        + (f" · {analysis.name(leaf)}" if leaf >= 0 else ""),
         "cells": [[c.name, c.cells([row])[0][:120]] for c in columns[:_MOST_TOOLTIP_LINES]],
         "more": max(len(columns) - _MOST_TOOLTIP_LINES, 0),
     }

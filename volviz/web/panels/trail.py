@@ -6,8 +6,8 @@ import numpy as np
 from trame.widgets import html
 from trame.widgets import vuetify3 as v
 
+from volviz.analysis.estimates import how_many, rows_in_view
 from volviz.analysis.results import Analysis
-from volviz.base.errors import counted
 from volviz.scene.rules import InCluster
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import button, labelled
@@ -53,9 +53,9 @@ class TrailPanel(Panel):
                 steps.append(scene.bodies.names.get(key, plain))
             else:
                 steps.append("Selection")
-        summary = counted(len(analysis.table if analysis.crop is None else analysis.crop), "row")
+        summary = rows_in_view(analysis)
         if analysis.selected is not None:
-            summary += f" · {np.count_nonzero(analysis.selected):,} selected"
+            summary += f" · {how_many(analysis, int(np.count_nonzero(analysis.selected)))} selected"
         return {"trail": steps, "row_summary": summary, "trame__title": f"{steps[0]} · volviz"}
 
     @action

@@ -6,6 +6,7 @@ import numpy as np
 
 from volviz.analysis.bodies import hidden_leaves
 from volviz.analysis.colors import css
+from volviz.analysis.estimates import node_size
 from volviz.analysis.results import Analysis
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import component
@@ -27,6 +28,7 @@ class TreePanel(Panel):
                 "name": analysis.name(node),
                 "color": css(clusters.colors[node]),
                 "count": round(float(tree.counts[node])),
+                "size": node_size(analysis, node),
                 "rank": int(tree.ranks[node]),
                 "children": tree.children[node - tree.n_leaves].tolist()
                 if node >= tree.n_leaves
@@ -37,9 +39,10 @@ class TreePanel(Panel):
         ]
         lit = None
         if analysis.selected is not None:
-            lit = np.bincount(clusters.labels[analysis.selected] + 1, minlength=tree.n_leaves + 1)[
-                1:
-            ].tolist()
+            counts = np.bincount(
+                clusters.labels[analysis.selected] + 1, minlength=tree.n_leaves + 1
+            )
+            lit = (counts[1:] * analysis.rows_per_row).tolist()
         return {"tree": nodes, "tree_lit": lit}
 
     @action

@@ -27,9 +27,9 @@ register("volviz-rows", {
             <button title="Sort by this column" @click="list({ sort: position, descending: order(position) === 'ascending' })">{{ name }}</button>
           </th>
         </tr></thead>
-        <tbody><tr v-for="{ row, cluster, color, lit, cells } in listing.rows" :key="row" :aria-selected="lit" tabindex="0"
+        <tbody><tr v-for="{ row, number, cluster, color, lit, cells } in listing.rows" :key="row" :aria-selected="lit" tabindex="0"
           @click="pick(row, $event)" @keydown.enter="pick(row, $event)">
-          <td class="number muted">{{ count(row + 1) }}</td>
+          <td class="number muted">{{ count(number) }}</td>
           <td><i v-if="color" :style="{ background: color }" />{{ cluster }}</td>
           <td v-for="(cell, index) in cells" :class="{ number: listing.columns[index].number }">{{ cell }}</td>
         </tr></tbody>
@@ -39,7 +39,7 @@ register("volviz-rows", {
           <input type="checkbox" :checked="listing.only_selected" @change="list({ only_selected: $event.target.checked })"> Only selected rows
         </label>
         <span v-if="listing.more_columns" class="muted">{{ count(listing.more_columns) }} more columns are in the export</span>
-        <span class="muted total">{{ count(listing.total) }} rows · page {{ count(listing.page + 1) }} of {{ count(listing.pages) }}</span>
+        <span class="muted total">{{ count(listing.total) }} rows{{ listing.sampled ? " of the sample" : "" }} · page {{ count(listing.page + 1) }} of {{ count(listing.pages) }}</span>
         <v-btn v-for="[label, icon, step] in [['Previous page', 'mdi-chevron-left', -1], ['Next page', 'mdi-chevron-right', 1]]"
           :icon="icon" :aria-label="label" :title="label" variant="text" size="small" density="compact"
           :disabled="listing.page + step < 0 || listing.page + step >= listing.pages" @click="list({ page: listing.page + step })" />

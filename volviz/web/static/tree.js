@@ -1,6 +1,6 @@
 // The hierarchy: a dendrogram beside one line per cluster.
 
-import { act, combinationOf, count, register } from "./app.js";
+import { act, combinationOf, register } from "./app.js";
 
 const LINE = 26;
 
@@ -35,7 +35,6 @@ register("volviz-tree", {
   },
   methods: {
     act,
-    count,
     choose(node, event) {
       const again = node.key === this.focus && !combinationOf(event);
       if (again) act("select", null, "new");
@@ -48,13 +47,13 @@ register("volviz-tree", {
         <path v-for="node in parents" :d="node.path" />
         <circle v-for="node in parents" :cx="node.x" :cy="node.y" r="5.5" :fill="node.color" role="button" tabindex="0"
           :aria-label="node.name" :aria-pressed="node.key === focus" @click="choose(node, $event)"
-          @keydown.enter.space.prevent="choose(node, $event)"><title>{{ node.name }}: {{ count(node.count) }} rows</title></circle>
+          @keydown.enter.space.prevent="choose(node, $event)"><title>{{ node.name }}: {{ node.size }} rows</title></circle>
       </svg>
       <div class="leaves">
         <div v-for="(node, index) in leaves" class="leaf" :class="{ hidden: node.hidden }">
           <button :aria-pressed="node.key === focus" :aria-label="node.name" :title="node.name" @click="choose(node, $event)">
             <i :style="{ background: node.color }" /><span>{{ node.name }}</span>
-            <small class="muted">{{ count(node.count) }}</small>
+            <small class="muted">{{ node.size }}</small>
             <b v-if="lit" :style="{ width: Math.min(100 * lit[index] / node.count, 100) + '%', background: node.color }" />
           </button>
           <button class="eye" :aria-label="(node.hidden ? 'Show ' : 'Hide ') + node.name" :title="node.hidden ? 'Show' : 'Hide'"
