@@ -12,8 +12,8 @@ from volviz.analysis.colors import parse_colors
 from volviz.drawing.fonts import font
 from volviz.drawing.page import Page
 from volviz.drawing.picture import Legend, Picture
-from volviz.drawing.view import View
-from volviz.drawing.walls import Ruler, octant_of, rulers
+from volviz.drawing.view import View, side_of
+from volviz.drawing.walls import Ruler, rulers
 from volviz.fields.ellipsoids import Floats
 
 # In pixels at a scale of 1. The browser's lettering.js has the same figures.
@@ -25,7 +25,7 @@ _LINE, _BAR_HEIGHT = 21, 130
 def lettering(picture: Picture, view: View, page: Page) -> Image.Image:
     """Return the text on a transparent page. `view` is that of the whole plot."""
     pen = _Pen(picture, page)
-    for ruler in rulers(picture, octant_of(view.basis[2] if len(picture.axes) < 3 else view.eye)):
+    for ruler in rulers(picture, side_of(picture, view)):
         _write_ruler(pen, ruler, view, page)
     pen.clear_legend_column()
     left = _PADDING * page.scale

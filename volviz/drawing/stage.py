@@ -11,8 +11,8 @@ from volviz.analysis.colors import parse_colors
 from volviz.drawing.actors import actor_for
 from volviz.drawing.layers.xray import expose
 from volviz.drawing.picture import Dots, Lines, Picture, Shape, Surface, Volume, XRay
-from volviz.drawing.view import View
-from volviz.drawing.walls import Octant, octant_of, walls
+from volviz.drawing.view import View, side_of
+from volviz.drawing.walls import Octant, walls
 
 _MOST_RAYS = 200_000  # An X-ray is smooth, so more would only cost time.
 
@@ -43,7 +43,7 @@ class Stage:
         if picture is not self._picture:
             self._picture, self._walls = picture, {}
             self.renderer.SetBackground(*parse_colors(picture.theme.background)[0])
-        octant = octant_of(view.basis[2] if len(picture.axes) < 3 else view.eye)
+        octant = side_of(picture, view)
         if octant not in self._walls:
             self._walls[octant] = walls(picture, octant)
         self._keep_only([s for s in (self._walls[octant], *picture.shapes) if _has_actor(s)])

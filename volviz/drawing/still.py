@@ -1,7 +1,6 @@
 """One finished image of a picture: its shapes, with its text over them, for one eye or two."""
 
-import numpy as np
-from PIL import Image
+from PIL import Image, ImageChops
 
 from volviz.drawing.lettering import lettering
 from volviz.drawing.offscreen import offscreen
@@ -60,14 +59,20 @@ def photograph(
         still(picture, eye, page, transparent=transparent, draft=draft)
         for eye in eye_views(view, framing(picture).distance, camera.zoom)
     )
+    return stereo_pair(left, right, stereo, size)
+
+
+def stereo_pair(
+    left: Image.Image, right: Image.Image, stereo: Stereo, size: tuple[int, int]
+) -> Image.Image:
     if stereo == "anaglyph":  # Grey for the red filter, or a blue body would reach only one eye.
         bands = [left.convert("L"), *right.split()[1:3]]
-        if transparent:
-            bands.append(Image.fromarray(np.maximum(left.getchannel("A"), right.getchannel("A"))))
+        if left.mode == "RGBA":
+            bands.append(ImageChops.lighter(left.getchannel("A"), right.getchannel("A")))
         return Image.merge(left.mode, bands)
-    pair = Image.new(left.mode, size, (0, 0, 0, 0) if transparent else picture.theme.background)
+    pair = Image.new(left.mode, size, left.getpixel((0, 0)))  # An odd width leaves a column over.
     pair.paste(left)
-    pair.paste(right, (page.width, 0))
+    pair.paste(right, (left.width, 0))
     return pair
 
 

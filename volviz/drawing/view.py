@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.drawing.picture import Picture
+from volviz.drawing.walls import Octant, octant_of
 from volviz.fields.ellipsoids import Floats
 from volviz.scene.sections import Camera
 
@@ -24,6 +25,7 @@ class View:
     window: tuple[float, float, float, float]  # Left, right, bottom and top, one unit ahead.
     near: float
     far: float
+    head: Floats | None = None  # Between a pair of eyes, which must agree on the walls to draw.
 
     @property
     def matrix(self) -> Floats:
@@ -63,7 +65,7 @@ class View:
         """Return the view from `offset` to the right, in which what is `focus` ahead stays put."""
         left, right, bottom, top = self.window
         window = (left - offset / focus, right - offset / focus, bottom, top)
-        return replace(self, eye=self.eye + offset * self.basis[0], window=window)
+        return replace(self, eye=self.eye + offset * self.basis[0], window=window, head=self.eye)
 
 
 class Framing(NamedTuple):
@@ -87,6 +89,13 @@ def framing(picture: Picture) -> Framing:
     middle, half = (places.max(axis=0) + places.min(axis=0)) / 2, np.ptp(places, axis=0) / 2
     window = tuple(middle.tolist()), tuple(half.tolist())
     return Framing(distance, azimuth, elevation, *window, flat=len(picture.axes) < 3)
+
+
+def side_of(picture: Picture, view: View) -> Octant:
+    """Return the side from which the box is seen, which decides its walls and rulers."""
+    if len(picture.axes) < 3:
+        return octant_of(view.basis[2])
+    return octant_of(view.eye if view.head is None else view.head)
 
 
 def view_of(picture: Picture, camera: Camera, aspect: float) -> View:

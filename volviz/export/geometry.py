@@ -23,7 +23,7 @@ from volviz.fields.grid import Grid, cubic_cells
 
 
 def surfaces_of(analysis: Analysis) -> tuple[Picture, list[Surface]]:
-    """Return the mode's own surfaces, without lettering, or, if it has none, the bodies' contours."""
+    """Return the mode's surfaces, but for lettering. If it has none, the bodies' contours."""
     for mode in dict.fromkeys([analysis.scene.display.mode, "contour"]):
         picture = draw(analysis.of(analysis.scene.changed(mode=mode)))
         surfaces = [shape for shape in picture.shapes if isinstance(shape, Surface)]
