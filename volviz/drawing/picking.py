@@ -9,6 +9,7 @@ from volviz.fields.ellipsoids import Floats
 from volviz.scene.rules import Rows, Rule
 
 _REACH = 7  # Pixels.
+_BEAM_REACH = 0.02  # Radians.
 
 
 def rule_at(picture: Picture, view: View, place: Floats, size: tuple[int, int]) -> Rule | None:
@@ -33,4 +34,18 @@ def row_at(picture: Picture, view: View, place: Floats, size: tuple[int, int]) -
             pixels = np.linalg.norm((view.project(dots.positions) - place) * size / 2, axis=1)
             if pixels.min() <= _REACH:
                 return int(dots.rows[pixels.argmin()])
+    return None
+
+
+def rule_on_ray(picture: Picture, origin: Floats, direction: Floats) -> Rule | None:
+    """Return what a beam selects, such as a controller's. It is `rule_at` without a screen."""
+    direction = direction / np.linalg.norm(direction)
+    if picture.pick is not None and (rule := picture.pick(origin, direction)):
+        return rule
+    for dots in picture.shapes:
+        if isinstance(dots, Dots) and dots.rows is not None and len(dots.rows):
+            offsets = dots.positions - origin
+            cosines = offsets @ direction / np.maximum(np.linalg.norm(offsets, axis=1), 1e-9)
+            if cosines.max() >= np.cos(_BEAM_REACH):
+                return Rows(rows=(int(dots.rows[cosines.argmax()]),))
     return None
