@@ -43,7 +43,7 @@ def _on_disc(table: Table, features: FeatureMatrix, names: tuple[str, ...]) -> L
         floor = np.array([0, axes[1].low, 0])
         labels = tuple((text, point @ _STANDING + floor) for text, point in guides.labels)
         guides, places = Guides(guides.segments @ _STANDING + floor, labels), places @ _STANDING
-        axes[1] = _height_axis(columns[2], *ranges[:, 2].tolist(), axes[1])
+        axes[1] = _height_axis(columns[2], ranges[0, 2], ranges[1, 2], axes[1])
     return round_layout(table, features, places, guides, axes, notes)
 
 

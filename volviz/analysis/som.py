@@ -49,22 +49,24 @@ class TableMap:
         places[self.features.rows] = self.trained.row_positions(self.features.values)
         return places
 
+    @property
+    def summary(self) -> str:
+        """The map's size and, unless that was every row, what it was trained on."""
+        (rows, columns), most = self.lattice.shape, most_training_rows(self.lattice)
+        source = "" if self.chosen is None else counted(self.chosen, "selected row")
+        if (self.chosen or len(self.features.rows)) > most:
+            source = f"a uniform sample of {most:,}" + (source and f" of {source}")
+        return f"{rows}×{columns} neurons" + (source and f", trained on {source}")
+
     @cached_property
     def facts(self) -> tuple[str, ...]:
-        """The map's size, what it was trained on, and how well it fits."""
-        rows, columns = self.lattice.shape
-        values, most = self.features.values, most_training_rows(self.lattice)
-        facts = [f"{rows}×{columns} neurons"]
-        source = "" if self.chosen is None else counted(self.chosen, "selected row")
-        if (self.chosen or len(values)) > most:
-            source = f"a uniform sample of {most:,}" + (source and f" of {source}")
-        if source:
-            facts.append(f"trained on {source}, then all placed")
+        """The summary, and how well the map fits all rows."""
+        values = self.features.values
         if len(values) > _ERROR_ROWS:
             values = values[np.random.default_rng(0).choice(len(values), _ERROR_ROWS, False)]
         about = "≈ " * (values is not self.features.values)
         return (
-            *facts,
+            self.summary,
             f"quantization error {self.trained.quantization_error:.3g}",
             f"topographic error {about}{self.trained.topographic_error(values):.1%}",
         )
@@ -135,5 +137,5 @@ def _on_relief(som: TableMap, surface: Relief) -> Layout:
     note = Note(f"Rows are drawn on a self-organizing map: {'; '.join(som.facts)}.")
     across, up, depth = surface.axes
     positions[:, 1] *= _BODY_HEIGHT / up.half
-    taller = Layout((across, replace(up, half=_BODY_HEIGHT), depth), positions, (note,))
-    return shrunk(taller, np.array([_BODY_SHARE, 1, _BODY_SHARE]))
+    axes = replace(across, detail=som.summary), replace(up, half=_BODY_HEIGHT), depth
+    return shrunk(Layout(axes, positions, (note,)), np.array([_BODY_SHARE, 1, _BODY_SHARE]))

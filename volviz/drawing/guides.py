@@ -8,12 +8,14 @@ from PIL import Image, ImageDraw
 
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.layout import Guides
-from volviz.drawing.lettering import font
+from volviz.drawing.fonts import font
 from volviz.drawing.picture import Lines, Shape, Surface, Theme, rgba
+from volviz.drawing.placards import shortened
 from volviz.fields.ellipsoids import Floats
 
 _PIXELS = 48  # To the em. Each run of inked pixels becomes a rectangle.
 _LABEL_SIZE, _LABEL_ROOM = 0.042, 0.38
+_IN_3D = 1.4  # A box is seen from farther away than a flat picture.
 _IN_FRONT = np.array([0, 0, 0.01])
 
 
@@ -35,19 +37,19 @@ def signs_surface(signs: Iterable[Sign], color: str) -> Surface:
 
 def guide_shapes(guides: Guides, theme: Theme) -> tuple[Shape, ...]:
     """Return a layout's lines, and its labels on the side that faces away from the middle."""
-    signs = []
+    signs, growth = [], _IN_3D if guides.segments[..., 2].any() else 1
     for text, point in guides.labels:
         x, y = np.clip(1.6 * point[:2] / (np.linalg.norm(point) or 1), -1, 1)
-        signs.append(Sign(text, point + _IN_FRONT, _LABEL_SIZE, _LABEL_ROOM, (x, y)))
+        signs.append(
+            Sign(text, point + _IN_FRONT, growth * _LABEL_SIZE, growth * _LABEL_ROOM, (x, y))
+        )
     lines = Lines(guides.segments, rgba(parse_colors(theme.edge), len(guides.segments)))
     return lines, signs_surface(signs, theme.muted)
 
 
 def _rectangles(sign: Sign) -> Floats:
-    face, pixel = font(_PIXELS), sign.size / _PIXELS
-    text = " ".join(sign.text.split())[:200]
-    while len(text) > 1 and face.getlength(text) * pixel > sign.room:
-        text = text[:-2] + "…"
+    face, pixel = font(_PIXELS, text=sign.text), sign.size / _PIXELS
+    text = shortened(sign.text, face, sign.room / pixel)
     image = Image.new("L", (round(face.getlength(text)) + 2, round(1.2 * _PIXELS)))
     ImageDraw.Draw(image).text((1, image.height / 2), text, 255, face, "lm")
     row, column = np.nonzero(np.diff(np.asarray(image) > 90, axis=1, prepend=False, append=False))

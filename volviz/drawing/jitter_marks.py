@@ -14,7 +14,8 @@ from volviz.methods.jitter_grid import cell_widths
 from volviz.scene.scatter import Scatter
 
 _MOST_LINES, _MOST_WALLS = 100_000, 3_000
-_DENSEST_WALL = 0.55
+_FULL_STRENGTH = 0.98
+_DENSEST_WALL = 0.3
 _LAYER = np.array([0, 0, 0.002])  # Between the lines of a flat picture, which would else flicker.
 
 
@@ -42,20 +43,22 @@ def separations(spread: Spread, theme: Theme) -> tuple[Lines | Surface, Legend, 
     """Return the lines of separation (walls, in 3D), their legend, and facts for the caption."""
     assert isinstance(spread.jitter, SmartJitter)
     corners, strengths = spread.jitter.separations
+    if strengths.any():  # A few great gaps between cells would otherwise wash out all others.
+        strengths = strengths / np.quantile(strengths[strengths > 0], _FULL_STRENGTH)
     flat = spread.layout.flat
     kept = np.argsort(-strengths, kind="stable")[: _MOST_LINES if flat else _MOST_WALLS]
     facts = [f"the {len(kept):,} strongest of {len(strengths):,} separations"]
     facts *= len(kept) < len(strengths)
-    points, strengths = spread.to_stage(corners[kept]), strengths[kept]
+    points, strengths = spread.to_stage(corners[kept]), strengths[kept].clip(max=1)
 
     faint, strong = parse_colors(theme.grid, theme.text)
     stops = tuple(css(color) for color in np.linspace(faint, strong, 4))
     legend = Legend("Separation", (), stops, ((0, "alike"), (1, "most different")))
     if flat:
-        colors = rgba(faint + np.sqrt(strengths)[:, None] * (strong - faint), len(kept))
+        colors = rgba(faint + strengths[:, None] * (strong - faint), len(kept))
         return Lines(points + _LAYER * (2 + strengths)[:, None, None], colors, 1.5), legend, facts
     triangles = np.arange(0, 4 * len(kept), 4)[:, None] + np.array([0, 1, 2, 0, 2, 3])
-    colors = rgba(strong, 4 * len(kept), _DENSEST_WALL * strengths.repeat(4) ** 2)
+    colors = rgba(strong, 4 * len(kept), _DENSEST_WALL * strengths.repeat(4) ** 3)
     walls = Surface(points.reshape(-1, 3), triangles.reshape(-1, 3), colors, name="Separations")
     return walls, legend, facts
 

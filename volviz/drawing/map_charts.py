@@ -21,7 +21,7 @@ from volviz.scene.som import DOMINANT_CLUSTER
 
 MOST_PLANES = 36
 
-_UNSELECTED, _BARELY_SELECTED = 0.3, 0.6
+_UNSELECTED, _BARELY_SELECTED = 0.4, 0.7
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from volviz.scene.rules import Lasso
 from volviz.table.model import Column
 
 _SMALLEST, _LARGEST = 0.45, 2.1  # Factors on a dot's radius. Its area follows the value.
-_IN_FRONT = np.array([0, 0, 0.01])  # Of the lines of a flat picture.
+_IN_FRONT = np.array([0, 0, 0.01])
 
 
 def draw(analysis: Analysis) -> Picture:
@@ -48,13 +48,11 @@ def draw(analysis: Analysis) -> Picture:
             shapes.append(lens_rim(moved, settings, theme))
 
     positions = moved.drawn(settings, rows) if moved else layout.positions[rows]
-    dots = row_dots(
-        analysis,
-        rows,
-        positions=positions + _IN_FRONT * layout.flat,
-        sizes=sizes,
-        colors=row_colors(analysis, rows),
-    )
+    if layout.flat:  # Dots lie over the lines, and selected ones over the rest.
+        raised = 1 if analysis.selected is None else 1 + analysis.selected[rows, None]
+        positions = positions + raised * _IN_FRONT
+    colors = row_colors(analysis, rows)
+    dots = row_dots(analysis, rows, positions=positions, sizes=sizes, colors=colors)
 
     picture = cluster_picture(
         analysis, shapes, legends=legends, caption=caption, dots=dots, layout=layout
