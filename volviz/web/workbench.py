@@ -18,9 +18,10 @@ from volviz.drawing.packing import SCRIPTS
 from volviz.scene.model import Scene, explain, sections
 from volviz.scene.rules import Combination, Rule, combine
 from volviz.scene.schema import specs
+from volviz.web.access import key_guard
 from volviz.web.files import OpenFiles
 from volviz.web.page import build_page
-from volviz.web.panel import Handler, action
+from volviz.web.panel import action
 from volviz.web.panels import all_panels
 from volviz.web.session import Session
 
@@ -133,15 +134,20 @@ class Workbench:
         )
 
     def _connect(self) -> None:
-        routes = [web.post("/paraview/", _no_launcher)]
+        routes = []
         for owner in (self, *self.panels):
             for name, method in inspect.getmembers(type(owner), inspect.isfunction):
                 if getattr(method, "is_action", False):
                     self.server.trigger(name)(self._telling(getattr(owner, name)))
                 if hasattr(method, "route"):
                     verb, path = method.route
-                    routes.append(web.route(verb, path, self._guarded(getattr(owner, name))))
-        self.server.controller.on_server_bind.add(lambda served: served.app.add_routes(routes))
+                    routes.append(web.route(verb, path, getattr(owner, name)))
+
+        def bind(served: Any) -> None:
+            served.app.middlewares.append(key_guard(self.key, self.server))
+            served.app.add_routes(routes)
+
+        self.server.controller.on_server_bind.add(bind)
         self.server.enable_module(
             {
                 "serve": {"volviz": str(_STATIC), "webgl": str(SCRIPTS)},
@@ -163,28 +169,6 @@ class Workbench:
                 return self.tell(str(error))
 
         return run
-
-    def _guarded(self, handle: Handler) -> Handler:
-        """Check the key, which trame does for its socket but not for added routes."""
-
-        async def run(request: web.Request) -> web.StreamResponse:
-            if not secrets.compare_digest(
-                request.headers.get("X-Volviz-Key", "").encode(), self.key.encode()
-            ):
-                raise web.HTTPForbidden(text="Open the full address that volviz printed.")
-            try:
-                response = await handle(request)
-            except VolvizError as error:
-                raise web.HTTPBadRequest(text=str(error)) from None
-            response.headers["Cache-Control"] = "no-store"
-            return response
-
-        return run
-
-
-async def _no_launcher(request: web.Request) -> web.Response:
-    """trame's client first asks for a launcher. A 405 would show as an error in the console."""
-    return web.Response(status=204)
 
 
 def flat_settings(scene: Scene) -> dict[str, Any]:
