@@ -50,7 +50,7 @@ def test_open_select_look_inside_save_reopen_and_export(workbench, tmp_path):
 
     bench.type("Name of the cluster", "Big birds")
     bench.click("Look inside")
-    expect(page.locator(".trail")).to_contain_text("birds.csv›Big birds123 rows")
+    expect(page.locator(".trail")).to_contain_text("birds.csv › Big birds123 rows")
     bench.click("Clusters", "tab")
     bench.type("Number of clusters", 2)
     bench.click("Cluster 2")
@@ -66,7 +66,9 @@ def test_open_select_look_inside_save_reopen_and_export(workbench, tmp_path):
         Image.open(volviz.render(scene, tmp_path / "f.png", size=(width, height)))
     )
     assert np.abs(hues(on_screen)).mean() > 0.3
-    assert np.abs(hues(rendered) - hues(on_screen)).mean() < 0.1 * np.abs(hues(on_screen)).mean()
+    plot = np.s_[:, : Page(width, height).plot_size[0]]  # The page has its tools over the legend.
+    error = np.abs(hues(rendered) - hues(on_screen))[plot].sum()
+    assert error < 0.1 * np.abs(hues(on_screen))[plot].sum()
 
     page.reload()
     bench.settle()
@@ -158,10 +160,14 @@ def test_the_controls_change_the_picture(workbench):
         f"body_mass_g{mass}"
     )
 
-    before = np.abs(hues(bench.pixels())).sum()
+    def yellow():
+        red, green, blue = bench.pixels(".volviz-plot").T
+        return np.count_nonzero((green > blue + 40) & (np.abs(red - green) < 0.15 * red))
+
+    before = yellow()
     bench.click("Hide Cluster 3")
     expect(page.locator(".volviz-legends")).not_to_contain_text("Cluster 3")
-    assert np.abs(hues(bench.pixels())).sum() < 0.85 * before
+    assert yellow() < 0.05 * before
     bench.click("Show Cluster 3")
 
     page.get_by_label("Level of the tree slider").press("ArrowRight")

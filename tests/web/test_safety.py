@@ -7,10 +7,12 @@ import threading
 from urllib.parse import parse_qs, urlsplit
 
 import aiohttp
+import msgpack
 import psutil
 import pytest
 from aiohttp import web
 from playwright.sync_api import expect
+from wslink.chunking import UnChunker, generate_chunks
 
 from tests.driving import Server
 from tests.pictures import blobs
@@ -57,13 +59,39 @@ def test_every_route_needs_the_key(server, verb, path, headers):
     assert ask(server, verb, path.replace("{", "").replace("}", ""), headers)[0] == 403
 
 
-@pytest.mark.parametrize("query", ["", "?secret=wslink-secret"])
-def test_the_socket_needs_the_key(browser, server, query):
-    page = browser.new_page()
-    page.goto(server.url.partition("?")[0] + query)
-    expect(page.locator("body")).to_contain_text("Authentication failed")
-    assert "wine" not in page.content()
-    page.close()
+def test_the_socket_needs_the_key(server):
+    async def answer(key, method):
+        async with (
+            aiohttp.ClientSession() as client,
+            client.ws_connect(server.url.partition("?")[0] + "ws") as link,
+        ):
+            for number, (name, arguments) in enumerate(
+                [("wslink.hello", [{"secret": key}]), (method, [])]
+            ):
+                call = {
+                    "wslink": "1.0",
+                    "id": f"system:c0:{number}" if not number else "rpc:c0:1",
+                    "method": name,
+                    "args": arguments,
+                    "kwargs": {},
+                }
+                for chunk in generate_chunks(msgpack.packb(call), 0):
+                    await link.send_bytes(chunk)
+                reply, reader = None, UnChunker()
+                reader.set_max_message_size(2**26)
+                while reply is None:
+                    reply = reader.process_chunk(await link.receive_bytes())
+            return reply
+
+    assert "wine.csv" in str(asyncio.run(answer(key_of(server), "trame.state.get"))["result"])
+    refusal = asyncio.run(answer("wslink-secret", "trame.state.get"))
+    assert "error" in refusal
+    assert "wine.csv" not in str(refusal)
+
+
+def test_the_page_without_its_key_says_what_to_open(server):
+    status, text = ask(server, "GET", "/index.html?secret=wslink-secret", {})
+    assert (status, "full address" in text) == (403, True)
 
 
 def test_an_upload_past_the_limit_is_refused_before_it_is_read(server):
