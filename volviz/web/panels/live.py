@@ -9,7 +9,6 @@ from trame.widgets import html
 from volviz.analysis.colors import css
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
-from volviz.base.errors import VolvizError
 from volviz.scene.live import MAX_STEPS, RUN_SETTINGS
 from volviz.scene.model import Scene
 from volviz.scene.rules import Combination, InPrototypes
@@ -62,6 +61,8 @@ class LivePanel(Panel):
         scene, self.state.live = prepared
         if self._opens(scene):
             self.state.update({"dock": self.title, "live_autorun": scene.live.steps == 1})
+        elif self._last is not None and len(scene.ancestors()) > len(self._last.ancestors()):
+            self.state.live_autorun = scene.live.steps == 1
         self._last = scene
 
     def _opens(self, scene: Scene) -> bool:
@@ -69,11 +70,19 @@ class LivePanel(Panel):
         return scene.live.steps > 0 and (self._last is None or scene.data != self._last.data)
 
     @action
-    def live_step(self) -> None:
-        scene = self.session.scene
+    async def live_step(self) -> str:
+        """Take a step. Answer "moving", "settled" or, if it was cancelled or refused, "stopped"."""
+        scene, before = self.session.scene, self.session.shown.progress
         if scene.live.steps == MAX_STEPS:
-            raise VolvizError(f"A run ends after {MAX_STEPS:,} steps. Reset it to go on.")
+            with self.state:
+                self.bench.tell(f"A run ends after {MAX_STEPS:,} steps. Reset it to go on.")
+            return "stopped"
         self.session.request(scene.edited(steps=scene.live.steps + 1), "live")
+        await self.session.settled()
+        progress = self.session.shown.progress
+        if progress is None or progress is before:
+            return "stopped"
+        return "settled" if progress.settled else "moving"
 
     @action
     def live_reset(self, steps: int) -> None:

@@ -9,11 +9,15 @@ const STAGE_PATIENCE_MS = 600;
 /** Names and weights go with the clusters that they belong to, so giving one pauses the run. */
 const marksOf = ({ names, hidden, cluster_weights }) => Object.keys({ ...names, ...cluster_weights }).length + hidden.length;
 
-/** Resolves once the stage has drawn its frame, so that steps do not starve it. */
-async function stageDrawn() {
+const stage = () => document.querySelector(".volviz-viewer")?.viewer;
+
+/** Resolves once the stage has drawn a draft. Its slow, sharp frame is put off until the run ends. */
+async function stageDrafted() {
   const deadline = performance.now() + STAGE_PATIENCE_MS;
-  do await new Promise((resolve) => setTimeout(resolve, 15));
-  while (document.querySelector(".volviz-viewer")?.viewer.painting && performance.now() < deadline);
+  do {
+    await new Promise((resolve) => setTimeout(resolve, 15));
+    clearTimeout(stage()?.resting);
+  } while (stage()?.painting && performance.now() < deadline);
 }
 
 register("volviz-live", {
@@ -59,14 +63,13 @@ register("volviz-live", {
     async ask(...call) {
       await act(...call);
       await act("settled");
-      await this.$nextTick();
+      await new Promise(requestAnimationFrame); // The new state arrives just after the answer.
     },
-    /** Resolves to whether the step was taken, and not cancelled or refused. */
     async step() {
-      const [started, before] = [performance.now(), this.live];
-      await this.ask("live_step");
+      const started = performance.now();
+      const outcome = await act("live_step");
       this.seconds = (performance.now() - started) / 1000;
-      return this.live && this.live.step !== before?.step;
+      return outcome;
     },
     async run() {
       this.running = true;
@@ -75,11 +78,13 @@ register("volviz-live", {
       // A run stops by itself when it settles. Started again, it goes on until it is paused.
       const stopsWhenSettled = !(this.live && this.settled);
       while (this.running) {
-        await stageDrawn();
+        await stageDrafted();
         if (!this.running || this.brushed) continue;
-        if (!(await this.step()) || (stopsWhenSettled && this.settled)) this.running = false;
+        const outcome = await this.step();
+        if (outcome === "stopped" || (outcome === "settled" && stopsWhenSettled)) this.running = false;
       }
       this.looping = false;
+      stage()?.move();
       act("live_rest");
     },
     async once(...call) {
@@ -88,9 +93,8 @@ register("volviz-live", {
       act("live_rest");
     },
     async zoomIn() {
-      const depth = this.live.depth;
+      this.running = false;
       await this.ask("live_zoom");
-      if (this.live.depth > depth) this.run();
     },
     /** Lights the prototypes here at once. The other views follow when the server answers. */
     async pick(chosen, how, gesture, finished) {
