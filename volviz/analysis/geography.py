@@ -147,9 +147,14 @@ def _points(longitude: Column, latitude: Column, crop: Rows | None) -> Points | 
     wrapped = bool(east.max() <= 180 and np.ptp(east % 360) < np.ptp(east) - 30)
     if wrapped:
         degrees[0] %= 360
-    corner, size = _frame(degrees[:, rows][:, placed], _LEAST_SPAN)
+    drawn = degrees[:, rows][:, placed]
+    corner, size = _frame(drawn, _LEAST_SPAN)
     shrink = max(np.cos(np.radians(corner[1] + size[1] / 2)), 0.1)
-    facts = [f"maps place rows by {longitude.name} and {latitude.name}"]
+    spans = (
+        f"{column.name} {column.format(values.min())} to {column.format(values.max())}"
+        for column, values in zip((longitude, latitude), drawn, strict=True)
+    )
+    facts = [f"maps span {' and '.join(spans)}"]
     if lost := len(placed) - int(np.count_nonzero(placed)):
         facts.append(f"{counted(lost, 'row')} without a place")
     places = ((degrees - corner[:, None]) / size[:, None]).astype(np.float32)

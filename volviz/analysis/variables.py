@@ -82,10 +82,11 @@ class Variable:
 
     def bin_edges(self, about: int) -> Floats:
         """Return borders from 0 to 1. Bins of whole numbers all take the same count of them."""
-        count, length = self.bin_count(about), self.span[1] - self.span[0]
         if not self.whole:
-            return np.linspace(0, 1, count + 1)
-        return np.append(np.arange(0, length - 0.5, math.ceil(length / count)), length) / length
+            return np.linspace(0, 1, about + 1)
+        length = self.span[1] - self.span[0]
+        width = max(round(length / (_MOST_STEPS if self.column.levels else about)), 1)
+        return np.append(np.arange(0, length - 0.5, width), length) / length
 
     def ticks(self, about: int) -> Ticks:
         low, high = self.span

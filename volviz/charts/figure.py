@@ -1,4 +1,4 @@
-"""A Chart, drawn by Matplotlib. static/matrix.js draws the same in the browser."""
+"""A Chart, drawn by Matplotlib. static/matrix.js and marks.js draw the same in the browser."""
 
 import math
 import warnings
@@ -11,13 +11,15 @@ from matplotlib import style
 from matplotlib.collections import PathCollection, PolyCollection
 
 from volviz.analysis.ticks import Ticks
+from volviz.base.errors import VolvizError
 from volviz.charts.chart import Areas, Bars, Cell, Chart, Mark, Pixels, Side, Spots
 from volviz.charts.figure_legend import LEGEND_WIDTH, draw_legends
 from volviz.charts.pen import Box, Pen, text_width
 
 _PADDING, _GAP, _HEADING, _LINE = 18, 5, 20, 16
 _TICK_SIZE, _LABEL_SIZE, _CAPTION_SIZE, _TITLE_SIZE = 10, 12, 11, 18
-_WIDEST_TICK = 64
+_WIDEST_TICK = 80
+_SMALLEST = (280, 170)
 _STYLE = {
     "svg.fonttype": "none",  # Text stays text, which editors and searches can use.
     "pdf.fonttype": 42,
@@ -30,6 +32,8 @@ _UNDATED = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 def save_figure(chart: Chart, path: Path, size: tuple[int, int], *, transparent: bool) -> None:
     """Write a PNG of `size` pixels, or an SVG or a PDF of that shape."""
     width, height = size
+    if width < _SMALLEST[0] or height < _SMALLEST[1]:
+        raise VolvizError("A matrix needs a size of at least {}x{}.".format(*_SMALLEST))
     scale = min(math.sqrt(width * height / (1100 * 700)), width / 700, height / 420)
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -180,7 +184,7 @@ def _(mark: Bars, pen: Pen, box: Box, outlines: list[paths.Path]) -> None:
             mark.edges[:-1] + inset, mark.edges[1:] - inset, mark.heights, strict=True
         )
     ]
-    drawn = PolyCollection(bars, fc=mark.colors / 255, lw=0, transform=pen.onto(box))
+    drawn = PolyCollection(bars, fc=mark.colors / 255, lw=0, snap=False, transform=pen.onto(box))
     pen.axes.add_collection(drawn, autolim=False)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
 from volviz.analysis.colors import parse_colors
-from volviz.analysis.filling import Filling
+from volviz.analysis.filling import Filling, in_box
 from volviz.analysis.geography import Points, Regions
 from volviz.analysis.results import Rows
 from volviz.analysis.variables import Variable
@@ -180,11 +180,11 @@ class Scatter(Form):
 
     def enclosed(self, box: Floats) -> rules.Rule:
         if self.materials.jitter:  # No range of true values holds just the dots in the box.
-            return rules.Rows(rows=np.flatnonzero(in_box(*self.places, box)).tolist())
+            return rules.Rows(rows=np.flatnonzero(in_box(self.places, box)).tolist())
         return rules.And(rules=(self.across.between(*box[:, 0]), self.up.between(*box[:, 1])))
 
     @lazy
-    def places(self) -> Places:  # type: ignore[override]
+    def places(self) -> Places:
         if jitter := self.materials.jitter:
             return jitter(self.across, self.up)
         return self.across.fractions, self.up.fractions
@@ -265,11 +265,6 @@ class SpaceFill(Form):
     def _block(self) -> int:
         """How many squares lie along the side of a pixel."""
         return math.ceil(max(self._filling.shape) / self.materials.side)
-
-
-def in_box(x: NDArray[np.floating], y: NDArray[np.floating], box: Floats) -> NDArray[np.bool_]:
-    (left, bottom), (right, top) = box
-    return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
 
 
 def class_counts(

@@ -51,13 +51,13 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> Grid:
     columns, facts = _columns(analysis, rows)
     places = geography(analysis)
     plan = _plan(analysis, columns, mappable=places is not None)
-
-    beside_map = any(form == "map" for form, _, _ in plan.cells)
-    by_class = settings.dot_colors == "classes" or (
-        settings.dot_colors == "auto"
-        and analysis.scene.display.color is None
-        and (beside_map or (bool(settings.detail) and places is not None))
-    )
+    by_class = settings.dot_colors == "classes"
+    if settings.dot_colors == "auto" and analysis.scene.display.color is None:
+        by_class = any(form == "map" for form, _, _ in plan.cells)
+    if settings.detail:
+        across, up = table.column(settings.detail[0]), table.column(settings.detail[-1])
+        side = "" if across is up else up.name
+        plan, facts = _Plan([(settings.detail_form, across, up)], [across.name], [side]), ()
 
     @cache
     def filling(variable: Variable) -> Filling:
@@ -68,7 +68,7 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> Grid:
         rows=rows,
         side=max(pixels // max(len(plan.headings), len(plan.row_headings)), 8),
         dense=len(rows) > _MOST_DOTS or len(rows) * len(plan.cells) > 2 * _MOST_DOTS,
-        dot_size=analysis.scene.display.row_size * (0.55 if len(plan.cells) == 1 else 1),
+        dot_size=analysis.scene.display.row_size * (0.45 if len(plan.cells) == 1 else 1),
         row_colors=None if by_class else _all_row_colors(analysis),
         curve=settings.fill_order,
         filling=filling,
@@ -104,10 +104,6 @@ def _related(columns: tuple[Column, ...], rows: Rows, seed: int, count: int) -> 
 def _plan(analysis: Analysis, columns: tuple[Column, ...], *, mappable: bool) -> _Plan:
     settings, table = analysis.scene.matrix, analysis.table
     names = [column.name for column in columns]
-    if settings.detail:
-        across, up = table.column(settings.detail[0]), table.column(settings.detail[-1])
-        side = "" if across is up else up.name
-        return _Plan([(settings.detail_form, across, up)], [across.name], [side])
     if settings.matrix_layout == "multiples":
         reference = table.column(settings.reference or names[0])
         forms = settings.forms or [f for f in get_args(FormName) if mappable or f != "map"]

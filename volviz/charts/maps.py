@@ -7,12 +7,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
+from volviz.analysis.filling import in_box
 from volviz.analysis.geography import Points, Regions
 from volviz.analysis.results import Rows
 from volviz.analysis.variables import Variable
 from volviz.base.errors import VolvizError
 from volviz.charts.chart import Areas, Mark, Pixels
-from volviz.charts.forms import Form, Materials, Places, class_counts, in_box
+from volviz.charts.forms import Form, Materials, Places, class_counts
 from volviz.charts.paint import blend, classed, classed_rows, spots
 from volviz.fields.ellipsoids import Floats
 from volviz.scene import rules
@@ -46,13 +47,13 @@ class Choropleth(_Map):
 
     def mark(self, rows: Rows) -> Mark:
         of_row = self.regions.join.region_of_row[rows]
-        across = self._second and self._typical_class(self._second, rows, of_row)
+        across = self._typical_class(self._second, rows, of_row) if self._second else None
         colors = classed(self.up.class_count, self._typical_class(self.up, rows, of_row), across)
         colors[np.bincount(of_row + 1, minlength=len(colors) + 1)[1:] == 0, 3] = 0
         return Areas(colors)
 
     def enclosed(self, box: Floats) -> rules.Rule:
-        return self._rule(np.flatnonzero(in_box(*self.regions.centers.T, box)).tolist())
+        return self._rule(np.flatnonzero(in_box(self.regions.centers.T, box)).tolist())
 
     def clicked(self, point: Floats, reach: Floats, rows: Rows) -> rules.Rule | None:
         regions = self.regions.at(*point)
@@ -75,7 +76,7 @@ class Choropleth(_Map):
         return self.regions.aspect
 
     @lazy
-    def facts(self) -> tuple[str, ...]:  # type: ignore[override]
+    def facts(self) -> tuple[str, ...]:
         sizes = np.bincount(self.regions.join.region_of_row[self.materials.rows] + 1)[1:]
         shared = "a shape with several rows shows their median class, or commonest category"
         return self.regions.facts + (shared,) * bool((sizes > 1).any())

@@ -36,7 +36,7 @@ def classed(count: int, up: NDArray[np.integer], across: NDArray[np.integer] | N
 
 
 def classed_rows(rows: Rows, up: Variable, across: Variable | None = None) -> Colors:
-    return classed(up.class_count, up.classes[rows], across and across.classes[rows])
+    return classed(up.class_count, up.classes[rows], across.classes[rows] if across else None)
 
 
 def pick(colors: Colors, indices: NDArray[np.integer]) -> Colors:

@@ -50,7 +50,7 @@ class ConditionsPanel(Panel):
             ]
         except ValidationError as error:
             raise VolvizError(explain(error)) from None
-        self._request(tuple(rules), values and f"condition {index} {list(values)}")
+        self._request(tuple(rules), f"condition {index} {list(values)}" if values else None)
 
     def _request(self, rules: tuple[Range, ...], gesture: str | None = None) -> None:
         self.session.request(self.session.scene.model_copy(update={"conditions": rules}), gesture)

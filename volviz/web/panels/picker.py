@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from trame.widgets import html
 
 from volviz.analysis.relations import (
     MOST_COLUMNS,
@@ -30,6 +31,7 @@ class PickerPanel(Panel):
 
     def layout(self) -> None:
         self.state.relations = None
+        html.P("No rows meet the conditions.", v_if="conditions.kept === 0", classes="muted pa-3")
         component(
             "volviz-picker",
             when="relations",

@@ -7,7 +7,7 @@ import { fitting, paint } from "./marks.js";
 
 const [CLICK_REACH, LENS, KEY_STEP] = [7, 22, 12];
 const [LABEL_HEIGHT, LABEL_GAP, LABEL_ROOM] = [19, 26, 210];
-const [LETTER_WIDTH, WIDEST_TICK] = [5.8, 64];
+const [LETTER_WIDTH, WIDEST_TICK] = [5.8, 80];
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 /** Wraps `send` so that, of the calls made while one is under way, only the last follows it. */

@@ -35,6 +35,11 @@ register("volviz-condition", {
       const next = to === this.last ? 0 : Math.min(from + Math.ceil(this.last / SWEEP_STEPS), this.last - width);
       return this.slide([next, next + width]);
     },
+    async type(end, { target }) {
+      await this.set({ [end]: target.value.trim() || null });
+      await act("settled");
+      this.$forceUpdate(); // A refused value springs back.
+    },
     text(end, side) {
       const exact = this.slider[end];
       return exact === null || this.draft || this.slider.stops.includes(exact) ? this.slider.labels[this.span[side]] : exact;
@@ -56,7 +61,7 @@ register("volviz-condition", {
         title="The slider moves by rank, so equal lengths hold about as many rows" @update:model-value="slide" />
       <div>
         <input v-for="(end, side) in ['low', 'high']" :aria-label="(side ? 'Highest ' : 'Lowest ') + slider.column" :value="text(end, side)"
-          :readonly="!slider.typed" inputmode="decimal" @change="set({ [end]: $event.target.value.trim() || null })">
+          :readonly="!slider.typed" inputmode="decimal" @change="type(end, $event)">
       </div>
     </div>`,
 });

@@ -27,7 +27,7 @@ register("volviz-matrix", {
       const gutter = (side) => {
         const lengths = this.cells.flatMap((cell) => cell.ticks[side] ?? []).map(([, text]) => text.length);
         if (!lengths.length) return 0;
-        return side === "top" || side === "bottom" ? 16 : 6 + Math.min(5.8 * Math.max(...lengths), 64);
+        return side === "top" || side === "bottom" ? 16 : 6 + Math.min(5.8 * Math.max(...lengths), 80);
       };
       const sides = ["left", "right", "top", "bottom"].map((side) => [`--${side}`, `${gutter(side)}px`]);
       const { headings, row_headings, theme } = this.chart;
@@ -86,7 +86,6 @@ register("volviz-matrix", {
       <header>
         <strong>{{ chart.title }}</strong>
         <template v-if="large">
-          <span class="muted hint">Point at rows for labels. Keys: arrows move the lens, Space selects.</span>
           <button v-for="form in forms" class="pill" :aria-pressed="settings.detail_form === form" :title="'Draw this cell as a ' + form"
             @click="change({ detail_form: form })">{{ form === "scatter" && settings.detail.length === 1 ? "histogram" : form }}</button>
           <v-btn size="small" variant="tonal" prepend-icon="mdi-arrow-collapse" title="Go back to every cell" @click="enlarge">All cells</v-btn>
@@ -110,7 +109,9 @@ register("volviz-matrix", {
         </div>
       </div>
       <volviz-chart-legend v-if="chart.key || chart.legends.length" :legends="chart.legends" :classes="chart.key" />
-      <footer class="muted" :title="chart.caption">{{ chart.caption }}</footer>
+      <footer class="muted" :title="chart.caption">
+        {{ chart.caption }}<span v-if="large" class="hint">Point for labels, or move the lens with the arrow keys. Space selects.</span>
+      </footer>
     </div>`,
 });
 
