@@ -43,14 +43,16 @@ class ParallelPanel(Panel):
         rows = analysis.sample_shown(_MOST_LINES)
         if selected is not None and selected[rows].sum() < _MOST_LINES / 10:
             rows = np.union1d(rows, analysis.sample(selected, _MOST_LINES // 3))
-        colors = rgba(
-            row_colors(analysis, rows), len(rows), 1 if selected is None else selected[rows]
-        )
+        ink = 0.85 if analysis.scene.display.theme == "light" else 1  # Thin lines pale on white.
+        lit = 1 if selected is None else selected[rows]
+        colors = rgba(ink * row_colors(analysis, rows), len(rows), lit)
         heights = [
             (column.values[rows] - axis["low"]) / (axis["high"] - axis["low"])
             for column, axis in zip(columns, axes, strict=True)
         ]
         total = int(np.count_nonzero(analysis.shown))
+        note = f"a uniform sample of {_MOST_LINES} of {how_many(analysis, total, 'row')}"
+        note += ", plus selected rows" * (len(rows) > _MOST_LINES)
         return {
             "parallel": {
                 "axes": axes,
@@ -59,9 +61,7 @@ class ParallelPanel(Panel):
                 "brushes": {
                     rule.column: [rule.low, rule.high] for rule in _ranges(analysis.scene.selection)
                 },
-                "note": f"a uniform sample of {_MOST_LINES} of {how_many(analysis, total, 'row')}"
-                if total > len(rows)
-                else "",
+                "note": note if total > len(rows) else "",
             }
         }
 
