@@ -23,7 +23,7 @@ class ServerPainter {
   }
 }
 
-class Outdated extends Error {}
+export class Outdated extends Error {}
 
 export function browserPainter() {
   return new WebGLPainter(async (number) => {
@@ -41,6 +41,7 @@ register("volviz-stage", {
       this.viewer.show(window.Vue.toRaw(picture));
     },
     settings(settings) {
+      this.tooltip = null;
       const camera = JSON.stringify(cameraOf(settings));
       if (camera === this.agreedCamera || this.sending) return;
       this.agreedCamera = camera;
