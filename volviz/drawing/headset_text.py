@@ -19,6 +19,16 @@ _PIXEL = 0.0019  # On the stage.
 _GAP = 0.03
 _BOARD_WIDTH, _BOARD_SCALE = 300, 2
 
+CONTROLS = (
+    Line("Controllers", style="title"),
+    Line("A cluster's card", "point, trigger"),
+    Line("Move and turn", "hold a grip"),
+    Line("Scale", "hold both grips"),
+    Line("Level", "stick up, down"),
+    Line("Mode", "stick left, right"),
+    Line("Bring it back", "press the stick"),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Label:

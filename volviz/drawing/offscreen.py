@@ -80,12 +80,7 @@ class Offscreen:
 
     def _capture(self, factor: int) -> Image.Image:
         self.window.Render()
-        width, height = self.window.GetSize()
-        pixels = vtkUnsignedCharArray()
-        self.window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
-        return Image.frombytes(
-            "RGB", (width, height), vtk_to_numpy(pixels), "raw", "RGB", 0, -1
-        ).reduce(factor)
+        return pixels_of(self.window).reduce(factor)
 
     def _matte(self, factor: int) -> Image.Image:
         """Recover alpha from how much of a black and of a white background shows through."""
@@ -123,6 +118,14 @@ def _on_windows_thread(draw: Callable[[], Image.Image]) -> Image.Image:
 
     loop = _loop.get()
     return draw() if loop is None else asyncio.run_coroutine_threadsafe(turn(), loop).result()
+
+
+def pixels_of(window: Any) -> Image.Image:
+    """Return what a VTK window drew last."""
+    width, height = window.GetSize()
+    pixels = vtkUnsignedCharArray()
+    window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
+    return Image.frombytes("RGB", (width, height), vtk_to_numpy(pixels), "raw", "RGB", 0, -1)
 
 
 def has_display() -> bool:
