@@ -4,6 +4,7 @@ A setting is declared once, as a Pydantic field with its default, range and help
 becomes a scene key, a Python keyword, a command-line flag and a control in the browser.
 """
 
+import re
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
@@ -46,7 +47,7 @@ def _split_pairs(value: Any) -> Any:
 
 
 def _split_size(value: Any) -> Any:
-    return value.lower().replace("×", "x").split("x") if isinstance(value, str) else value
+    return re.split("[xX×,]", value) if isinstance(value, str) else value
 
 
 CommaSeparated = BeforeValidator(_split_list)
@@ -56,6 +57,6 @@ NameValuePairs = BeforeValidator(_split_pairs)
 """Lets a dictionary be given as ``a=1,b=2``."""
 
 CrossSeparated = BeforeValidator(_split_size)
-"""Lets a tuple be given as ``20x30``."""
+"""Lets a tuple be given as ``20x30`` or ``20,30``."""
 
 Names = Annotated[tuple[str, ...], CommaSeparated]

@@ -4,20 +4,19 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BeforeValidator, Field
 
-from volviz.base.settings import Names, Settings
+from volviz.base.settings import CrossSeparated, Names, Settings
 from volviz.scene.sections import Point
 
 
-def _per_axis(value: Any) -> Any:
-    if isinstance(value, str):
-        return value.lower().replace("×", ",").replace("x", ",").split(",")
+def _as_tuple(value: Any) -> Any:
     return (value,) if isinstance(value, int) else value
 
 
 Counts: TypeAlias = Annotated[
     tuple[Annotated[int, Field(ge=1, le=1_000)], ...],
     Field(min_length=1, max_length=3),
-    BeforeValidator(_per_axis),
+    BeforeValidator(_as_tuple),
+    CrossSeparated,
 ]
 
 
