@@ -91,5 +91,7 @@ def _sizes(column: Column, rows: Rows) -> tuple[Floats, Legend]:
         sizes, swatches = np.ones(len(rows)), [Swatch("", "● all", column.format(low))]
     else:
         sizes = np.sqrt(np.interp(values, [low, high], [_SMALLEST**2, _LARGEST**2]))
-        swatches = [Swatch("", f"• {column.format(low)}"), Swatch("", f"● {column.format(high)}")]
+        least = column.format(low) + " or less" * bool((values < low).any())
+        most = column.format(high) + " or more" * bool((values > high).any())
+        swatches = [Swatch("", f"• {least}"), Swatch("", f"● {most}")]
     return np.where(np.isnan(values), _SMALLEST / 2, sizes), Legend(title, (*swatches, *missing))
