@@ -61,6 +61,11 @@ def test_the_key_that_tells_most_shapes_apart_is_chosen(shapes):
     assert join_shapes(table, shapes("a", "b", "c")).column.name == "code"
 
 
+def test_row_numbers_are_not_taken_for_the_key(shapes):
+    table = read_table(pl.DataFrame({"row": [1, 2, 3, 4], "code": ["03", "01", "02", "09"]}))
+    assert join_shapes(table, shapes("01", "02", "03", "04")).column.name == "code"
+
+
 def test_features_with_one_key_are_one_region(shapes):
     join = join_shapes(read_table(pl.DataFrame({"code": ["b", "a"]})), shapes("a", "b", "a"))
     assert join.region_of_shape.tolist() == [0, 1, 0]

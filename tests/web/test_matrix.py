@@ -136,6 +136,11 @@ def test_a_condition_keeps_rows_inside_or_outside_and_sweeps(workbench):
     kept = COUNTIES["births_1974"].is_between(slider["low"], slider["high"] or np.inf).sum()
     assert bench.state("conditions")["kept"] == kept == inside
 
+    start = page.get_by_role("slider", name="Start of the range of births_1974")
+    start.press("Home")
+    expect(start).to_have_attribute("aria-valuetext", str(COUNTIES["births_1974"].min()))
+    bench.settle()
+
     bench.type("Lowest births_1974", "1e9")
     expect(stage).to_contain_text("0 meet the condition")
     bench.type("Lowest births_1974", "many")

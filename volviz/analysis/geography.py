@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.cache import lazy
 from volviz.analysis.map_projection import projection_for
 from volviz.analysis.results import Analysis, Rows
 from volviz.analysis.selection import in_polygon
@@ -34,12 +35,20 @@ class Regions:
 
     def at(self, x: float, y: float) -> list[int]:
         """Return the regions that hold a point."""
-        across, up = np.array([x]), np.array([y])
+        (lows, highs), (across, up) = self._bounds, np.array([[x], [y]])
+        around = np.flatnonzero(((lows <= (x, y)) & (highs >= (x, y))).all(axis=1))
         return [
             region
-            for region, rings in enumerate(self.rings)
-            if sum(int(in_polygon(across, up, ring)[0]) for ring in rings) % 2
+            for region in around.tolist()
+            if sum(int(in_polygon(across, up, ring)[0]) for ring in self.rings[region]) % 2
         ]
+
+    @lazy
+    def _bounds(self) -> tuple[Floats, Floats]:
+        corners = [np.concatenate(rings) for rings in self.rings]
+        return np.array([c.min(axis=0) for c in corners]), np.array(
+            [c.max(axis=0) for c in corners]
+        )
 
 
 @dataclass(frozen=True, eq=False)

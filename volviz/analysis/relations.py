@@ -10,7 +10,6 @@ from volviz.analysis.cache import lazy
 from volviz.analysis.results import Analysis, Rows
 from volviz.fields.ellipsoids import Floats
 from volviz.methods.entropy import correlation_matrix, entropy_matrix
-from volviz.methods.subspaces import chain_order
 from volviz.table.model import Column
 
 MOST_COLUMNS = 200
@@ -48,6 +47,8 @@ class Relations:
 
 def relate(columns: Sequence[Column], rows: Rows) -> Relations:
     """Compare `columns` on `rows`, of which there must be some."""
+    from volviz.methods.subspaces import chain_order  # NetworkX is slow to import.
+
     categorical = [index for index, column in enumerate(columns) if column.levels]
     entropy = entropy_matrix(_values(columns, rows), categorical=categorical)
     order = chain_order(entropy)

@@ -23,6 +23,7 @@ _SMALLEST = (280, 170)
 _STYLE = {
     "svg.fonttype": "none",  # Text stays text, which editors and searches can use.
     "pdf.fonttype": 42,
+    "text.hinting": "none",  # Text is then as wide as it was measured to be.
     "svg.hashsalt": "volviz",
     "image.composite_image": False,
 }

@@ -51,7 +51,7 @@ class Matrix(Settings):
     shapes: Path | None = None
     """A GeoJSON file of the rows' regions. Without it, maps use longitude and latitude."""
     key_column: str | None = None
-    """The column that names each row's shape. By default, the one that matches most shapes."""
+    """The column that names each row's shape. By default, the one that matches best."""
     key_property: str | None = None
     """The property of the shapes that the key column is matched with."""
     longitude: str | None = None

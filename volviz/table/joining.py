@@ -13,6 +13,7 @@ from volviz.table.shapes import ShapeFile
 from volviz.table.wording import listed, match_name
 
 _MOST_CANDIDATES = 100
+_TRIED_KEYS = 5_000  # Per column, while the key is being guessed.
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(\.0*)?")
 
 
@@ -29,27 +30,33 @@ class Join:
 def join_shapes(
     table: Table, file: ShapeFile, column: str | None = None, key: str | None = None
 ) -> Join:
-    """Join on `column` and the property `key`. What is not given is whatever matches most."""
+    """Join on `column` and the property `key`. What is not given is whatever matches best."""
     known = list(dict.fromkeys(name for properties in file.properties for name in properties))
     if not known:
         raise VolvizError(f"The shapes in {file.name} have no properties to match rows with.")
     names = known if key is None else [match_name(key, known, file.name, "property")]
     columns = [table.column(column)] if column else _candidates(table)
     keys = {name: _ShapeKeys(file, name) for name in names[:_MOST_CANDIDATES]}
-    cells = {c: _texts(c.series.drop_nulls().unique()).to_list() for c in columns}
-    matches = [(c, name, keys[name].match(c, cells[c])) for c in columns for name in keys]
-    if not any(regions for _, _, regions in matches):
+    most = None if len(columns) * len(keys) == 1 else _TRIED_KEYS + 2 * len(file.shapes)
+    scores = {
+        (cells.column, name): keys[name].score(cells)
+        for cells in (_CellKeys(candidate, most) for candidate in columns)
+        for name in keys
+    }
+    if not any(scores.values()):
         raise VolvizError(
             f"No value of {listed(c.name for c in columns) or table.name} names a shape in "
             f"{file.name} by {listed(names)}. Choose with --key-column and --key-property."
         )
-    chosen, name, regions = max(matches, key=lambda match: len(set(match[2].values())))
+    chosen, name = max(scores, key=scores.__getitem__)
+    cells = _CellKeys(chosen)
+    regions = keys[name].match(cells)
     of_row = _texts(chosen.series).replace_strict(regions, default=-1, return_dtype=pl.Int64)
     region_of_row, region_of_shape = of_row.fill_null(-1).to_numpy(), keys[name].regions
 
     facts = [f"shapes joined on {chosen.name}" + ("" if name == chosen.name else f" = {name}")]
     if lost := int(np.count_nonzero(region_of_row < 0)):
-        strays = sorted(set(cells[chosen]) - regions.keys())
+        strays = sorted(set(cells.texts) - regions.keys())
         which = f" ({counted(len(strays), 'unmatched key')}: {listed(strays, 3)})" if strays else ""
         facts.append(f"{counted(lost, 'row')} without a shape{which}")
     if unused := int(np.count_nonzero(~np.isin(region_of_shape, list(regions.values())))):
@@ -57,6 +64,17 @@ def join_shapes(
     if file.skipped:
         facts.append(f"{counted(file.skipped, 'feature')} without an area left out")
     return Join(chosen, region_of_shape, region_of_row, tuple(facts))
+
+
+class _CellKeys:
+    """The distinct cells of one column."""
+
+    def __init__(self, column: Column, most: int | None = None) -> None:
+        self.column = column
+        distinct = column.series.drop_nulls().unique(maintain_order=True)
+        self.texts: list[str] = _texts(distinct[:most]).to_list()
+        self.numbers = list(map(_as_number, self.texts))
+        self.counts_up = distinct.dtype.is_numeric() and bool((distinct.sort().diff() == 1).all())
 
 
 class _ShapeKeys:
@@ -74,16 +92,26 @@ class _ShapeKeys:
         self._exact = {text: int(self.regions[shape]) for text, shape in self._exact.items()}
         self._by_number = {_as_number(text): region for text, region in self._exact.items()}
 
-    def match(self, column: Column, cells: list[str]) -> dict[str, int]:
+    def match(self, cells: _CellKeys) -> dict[str, int]:
         """Return the region of each cell that has one.
 
         "01" and "1" are different keys, unless one side holds numbers and so has lost its zeros.
         """
-        if self._numeric or column.series.dtype.is_numeric():
-            found = ((cell, self._by_number.get(_as_number(cell))) for cell in cells)
+        if self._numeric or cells.column.series.dtype.is_numeric():
+            found = map(self._by_number.get, cells.numbers)
         else:
-            found = ((cell, self._exact.get(cell)) for cell in cells)
-        return {cell: region for cell, region in found if region is not None}
+            found = map(self._exact.get, cells.texts)
+        pairs = zip(cells.texts, found, strict=True)
+        return {text: region for text, region in pairs if region is not None}
+
+    def score(self, cells: _CellKeys) -> float:
+        """Return how good a key the cells are: they should name many regions, and little else.
+
+        Row numbers match the shapes' own numbers by accident, so they count for little.
+        """
+        regions = self.match(cells)
+        share = len(regions) / max(len(cells.texts), 1)
+        return len(set(regions.values())) * share * (0.1 if cells.counts_up else 1)
 
 
 def _candidates(table: Table) -> list[Column]:

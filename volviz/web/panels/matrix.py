@@ -115,7 +115,8 @@ class MatrixDock(Panel):
                     title="Choose the matrix's columns, forms and classes",
                 ),
                 v.VMenu(activator="parent", close_on_content_click=False),
-                v.VCard(width=290, classes="controls pa-3"),
+                v.VCard(width=290, border=True),
+                html.Div(classes="controls pa-3 pt-4"),
             ):
                 matrix_controls()
 

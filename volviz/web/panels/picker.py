@@ -14,7 +14,6 @@ from volviz.analysis.relations import (
 )
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError, counted
-from volviz.methods.subspaces import SEARCH_LIMIT, find_subspaces
 from volviz.scene.matrix import MAX_MATRIX_COLUMNS
 from volviz.scene.sections import FLAT_MODES
 from volviz.web.panel import Panel, action
@@ -95,6 +94,8 @@ def _pack(relations: Relations) -> dict[str, Any]:
 
 
 def _subspaces(relations: Relations, threshold: float) -> dict[str, Any]:
+    from volviz.methods.subspaces import SEARCH_LIMIT, find_subspaces  # Slow to import.
+
     found, complete = find_subspaces(relations.entropy, threshold)
     note = counted(len(found), "subspace")
     if not complete:

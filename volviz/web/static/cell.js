@@ -37,7 +37,7 @@ function spaced(ticks, length, across) {
     const half = across ? Math.min(LETTER_WIDTH * text.length, room) / 2 : 4;
     const middle = clamp(fraction * length, half, length - half);
     if (middle - half < free) return [];
-    free = middle + half + 3;
+    free = middle + half + (across ? 7 : 3);
     const start = across ? "left" : "bottom";
     const label = { [start]: `${middle}px`, maxWidth: `${across ? room : WIDEST_TICK}px` };
     return [{ text, label, line: { [start]: `${100 * fraction}%` } }];

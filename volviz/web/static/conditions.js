@@ -18,6 +18,15 @@ register("volviz-condition", {
       return this.draft ?? [from < 0 ? this.last : from, Math.max(to, 0)].sort((a, b) => a - b);
     },
   },
+  mounted() {
+    // Vuetify gives the two thumbs no names, and would read out ranks for their values.
+    const describe = () =>
+      this.$el.querySelectorAll("[role=slider]").forEach((thumb, side) => {
+        thumb.ariaLabel = `${side ? "End" : "Start"} of the range of ${this.slider.column}`;
+        thumb.ariaValueText = this.slider.labels[this.span[side]];
+      });
+    this.$watch("span", describe, { immediate: true, flush: "post" });
+  },
   methods: {
     set(values) {
       return act("set_condition", this.index, values);
@@ -57,7 +66,7 @@ register("volviz-condition", {
         </button>
       </div>
       <v-range-slider :model-value="span" :min="0" :max="Math.max(last, 1)" :step="1" :disabled="!last" thumb-size="13" track-size="3" strict
-        :name="slider.column" :color="slider.outside ? 'grey' : 'primary'" :track-color="slider.outside ? 'primary' : 'grey'"
+        :color="slider.outside ? 'grey' : 'primary'" :track-color="slider.outside ? 'primary' : 'grey'"
         title="The slider moves by rank, so equal lengths hold about as many rows" @update:model-value="slide" />
       <div>
         <input v-for="(end, side) in ['low', 'high']" :aria-label="(side ? 'Highest ' : 'Lowest ') + slider.column" :value="text(end, side)"

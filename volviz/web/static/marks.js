@@ -47,7 +47,7 @@ const PAINTERS = {
   Pixels(pen, { shape: [rows, columns] }, colors, { width, height }) {
     const image = new OffscreenCanvas(columns, rows);
     image.getContext("2d", { willReadFrequently: true }).putImageData(new ImageData(colors, columns), 0, 0);
-    pen.imageSmoothingEnabled = Math.max(columns / width, rows / height) > devicePixelRatio / 1.5;
+    pen.imageSmoothingEnabled = Math.max(columns / width, rows / height) > devicePixelRatio;
     pen.drawImage(image, 0, 0, width, height);
   },
   Bars(pen, mark, colors, { width, height }) {
