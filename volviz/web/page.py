@@ -43,7 +43,9 @@ def build_page(server: Any, panels: list[Panel]) -> None:
     def at(place: Place) -> list[Panel]:
         return [panel for panel in panels if panel.place == place]
 
-    server.state.update({"trame__title": "volviz", "dock_tall": False, "settings_tab": "Display"})
+    server.state.update(
+        {"trame__favicon": "volviz/icon.svg", "dock_tall": False, "settings_tab": "Display"}
+    )
     with VAppLayout(server, vuetify_config=_VUETIFY, theme=("settings.theme",)):
         with html.Div(classes="workbench"):
             with html.Header(classes="toolbar"):
