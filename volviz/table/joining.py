@@ -107,11 +107,11 @@ class _ShapeKeys:
     def score(self, cells: _CellKeys) -> float:
         """Return how good a key the cells are: they should name many regions, and little else.
 
-        Row numbers match the shapes' own numbers by accident, so they count for little.
+        Row numbers match the shapes' own numbers by accident, so they count for less.
         """
         regions = self.match(cells)
         share = len(regions) / max(len(cells.texts), 1)
-        return len(set(regions.values())) * share * (0.1 if cells.counts_up else 1)
+        return len(set(regions.values())) * share * (0.5 if cells.counts_up else 1)
 
 
 def _candidates(table: Table) -> list[Column]:
