@@ -3,6 +3,7 @@
 Every command runs as a user would run it. Memory is the peak of the largest single process.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -10,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from time import perf_counter, sleep
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
@@ -53,14 +55,18 @@ def measure(*arguments: object, workers: tuple[int, ...] = ()) -> tuple[float, f
 @contextmanager
 def cluster_of(count: int) -> Iterator[tuple[str, tuple[int, ...]]]:
     """Yield a scheduler's address, and the process ids of its single-threaded workers."""
-    with LocalCluster(
-        n_workers=count,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        env={"NUMBA_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"},
-    ) as cluster:
+    # Dask puts its limits on threads into our environment, where later commands would find them.
+    with (
+        patch.dict(os.environ),
+        LocalCluster(
+            n_workers=count,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            env={"NUMBA_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"},
+        ) as cluster,
+    ):
         yield cluster.scheduler_address, tuple(nanny.pid for nanny in cluster.workers.values())
 
 

@@ -1,15 +1,16 @@
 """Passes over a table's pieces on a `dask.distributed` cluster, which does all the scheduling."""
 
-import logging
+import sys
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib.util import find_spec
 from time import monotonic, sleep
 from typing import Any
 
+from volviz.analysis.local_cluster import Keeper
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.table.engine import POLL_SECONDS, Engine, Result
@@ -17,8 +18,6 @@ from volviz.table.pieces import FramePiece, Piece
 
 _CONNECT_SECONDS = 5
 _SECONDS_WITHOUT_WORKERS = 60
-_MOST_WORKERS = 8
-_WORKER_THREADS = {"NUMBA_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,23 +76,24 @@ class DaskEngine(Engine):
     @cached_property
     def _connection(self) -> tuple[Any, Callable[[], Any]]:
         """The client, and what closes it. That also runs when the engine or Python goes."""
-        report("Starting Dask" if self.scheduler is None else f"Joining {self.scheduler}")
-        import distributed
-
-        if self.scheduler is None:
+        if self.scheduler is None and "distributed" in sys.modules:
             with suppress(ValueError):
-                return distributed.get_client(), lambda: None
-        cluster = None if self.scheduler else _local_cluster()
-        try:
-            client = distributed.Client(
-                cluster or self.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
-        except (OSError, ValueError, TypeError) as error:
-            raise VolvizError(
-                f"Cannot reach a Dask scheduler at {self.scheduler}. Check that it is running, "
-                "and that the address has the form tcp://host:8786."
-            ) from error
-        return client, weakref.finalize(self, _shut_down, client, cluster)
+                return sys.modules["distributed"].get_client(), lambda: None
+        with ExitStack() as stack:
+            keeper = None if self.scheduler else stack.enter_context(closing(Keeper()))
+            report(f"Joining {self.scheduler}" if self.scheduler else "Starting Dask")
+            from distributed import Client
+
+            address = keeper.address() if keeper else self.scheduler
+            try:
+                client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            except (OSError, ValueError, TypeError) as error:
+                raise VolvizError(
+                    f"Cannot reach a Dask scheduler at {address}. Check that it is running, and "
+                    "that the address has the form tcp://HOST:PORT."
+                ) from error
+            stack.callback(client.close)
+            return client, weakref.finalize(self, stack.pop_all().close)
 
     def _wait_for(self, future: Any, tell: Callable[[], None]) -> None:
         client, staffed = self._connection[0], monotonic()
@@ -118,25 +118,3 @@ def _report_done(activity: str, futures: list[Any]) -> None:
 
 def _on_partition(work: Callable[[int, Piece], Result], index: int, frame: Any) -> Result:
     return work(index, FramePiece(frame))
-
-
-def _local_cluster() -> Any:
-    """Start one single-threaded worker per core, on loopback and without a dashboard."""
-    from dask.system import CPU_COUNT
-    from distributed import LocalCluster
-
-    return LocalCluster(
-        n_workers=min(CPU_COUNT, _MOST_WORKERS),
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        silence_logs=logging.CRITICAL,
-        env=_WORKER_THREADS,
-    )
-
-
-def _shut_down(client: Any, cluster: Any) -> None:
-    client.close()
-    if cluster is not None:
-        cluster.close()

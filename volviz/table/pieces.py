@@ -155,7 +155,7 @@ def parquet_pieces(path: Path) -> tuple[Pieces, int, int]:
 
 def common_schema(files: list[Path], schemas: list[pl.Schema]) -> pl.Schema:
     """Return the types that hold every file's cells, or name the file that does not fit in."""
-    sets = [frozenset(schema) for schema in schemas]
+    sets = [frozenset(schema.items()) for schema in schemas]
     usual = sets.index(max(dict.fromkeys(sets), key=sets.count))
     common = schemas[usual].to_frame()
     for file, schema in zip(files, schemas, strict=True):
