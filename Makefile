@@ -9,7 +9,7 @@ run: .venv/.run
 	@scripts/system-packages.sh draw || echo "Going on: the browser will do the drawing."
 	$(BIN)/volviz view $(SOURCE)
 
-test: lint
+test: lint .tools/node_modules/iwer
 	scripts/system-packages.sh draw test
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile
 
@@ -29,6 +29,11 @@ bench: .venv/.bench
 gallery: .venv/.run
 	scripts/system-packages.sh draw
 	$(BIN)/python scripts/gallery.py
+
+# The emulated headset for the WebXR tests.
+.tools/node_modules/iwer:
+	command -v npm >/dev/null || scripts/system-packages.sh npm
+	npm install --prefix .tools --no-save --no-package-lock --no-audit --no-fund --ignore-scripts iwer@2
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import ensurepip" 2>/dev/null || scripts/system-packages.sh venv

@@ -9,7 +9,8 @@ for group in "$@"; do
     case $group in
         venv) packages="python3-venv" ;;
         draw) packages="libegl1 libgl1 libgl1-mesa-dri" ;;
-        test) packages="chromium fonts-dejavu-core xvfb xdotool poppler-utils" ;;
+        npm) packages="npm ca-certificates" ;;
+        test) packages="chromium fonts-dejavu-core xvfb xdotool openssl poppler-utils" ;;
         *) packages=$group ;;
     esac
     for package in $packages; do

@@ -17,6 +17,16 @@ window = offscreen().window
 window.Render()
 print(next(line for line in window.ReportCapabilities().splitlines() if "renderer string" in line))
 """
+_HEADSET_PROBE = """
+from volviz.base.errors import VolvizError
+from volviz.desktop.runtime import runtime
+try:
+    with runtime() as found:
+        print(f"has a headset on {found.name}")
+except VolvizError as error:
+    print(error)
+    raise SystemExit(1)
+"""
 
 
 class Check(NamedTuple):
@@ -37,7 +47,8 @@ def command() -> None:
         _drawing(),
         _display(),
         _extra("Dask", "distributed", "dask"),
-        _extra("VR", "xr", "vr"),
+        _movies(),
+        _headset(),
     ]
     for check in checks:
         mark = (
@@ -85,6 +96,22 @@ def _display() -> Check:
     return Check(
         "Display", False, "is needed only by volviz desktop. view and render work without one."
     )
+
+
+def _movies() -> Check:
+    from imageio_ffmpeg import get_ffmpeg_version
+
+    try:
+        return Check("Movies", True, f"are written by ffmpeg {get_ffmpeg_version()}")
+    except RuntimeError:
+        return Check("Movies", False, "need ffmpeg. Install it, and put it on the PATH.")
+
+
+def _headset() -> Check:
+    if not (extra := _extra("VR", "xr", "vr")).works:
+        return extra
+    probe = subprocess.run([sys.executable, "-c", _HEADSET_PROBE], capture_output=True, text=True)
+    return Check("VR", not probe.returncode, probe.stdout.strip() or "has a runtime that crashes.")
 
 
 def _extra(subject: str, module: str, extra: str) -> Check:

@@ -24,7 +24,9 @@ _PROFILES = {
     "oculus/touch_controller": "aim/pose trigger/value squeeze/value thumbstick thumbstick/click",
     "valve/index_controller": "aim/pose trigger/click squeeze/value thumbstick thumbstick/click",
     "htc/vive_controller": "aim/pose trigger/click squeeze/click trackpad menu/click",
-    "microsoft/motion_controller": "aim/pose trigger/value squeeze/click thumbstick thumbstick/click",
+    "microsoft/motion_controller": (
+        "aim/pose trigger/value squeeze/click thumbstick thumbstick/click"
+    ),
 }
 
 

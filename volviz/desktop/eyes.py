@@ -32,7 +32,8 @@ class EyePainter:
         for image, middle, right, up in sheets:
             uses[id(image)] += 1
             key = (id(image), uses[id(image)])
-            _, actor = self._hung[key] = before.pop(key, None) or (image, self._add(image))
+            actor = before.pop(key)[1] if key in before else self._add(image)
+            self._hung[key] = (image, actor)  # Keeping the image keeps its id from being reused.
             matrix = np.eye(4)
             matrix[:3] = np.column_stack([right, up, np.cross(right, up), middle])
             actor.GetUserMatrix().DeepCopy(matrix.ravel())

@@ -20,7 +20,7 @@ from volviz.drawing.view import side_of
 from volviz.drawing.walls import Octant
 from volviz.fields.ellipsoids import Floats
 
-_BOARD_DEGREES, _BOARD_WIDTH, _BOARD_PLACE = 42, 0.42, np.array([0, -0.12, -1.0])
+_BOARD_DEGREES, _BOARD_WIDTH, _BOARD_PLACE = 45, 0.42, np.array([0, -0.12, -1.0])
 _BEAM_LENGTH, _BEAM_WIDTH = 1.5, 0.003
 _BEAM = Image.new("RGBA", (2, 2), "#5b9cf5")
 

@@ -43,7 +43,7 @@ class Gestures:
             self._flick(side, *now.stick)
 
     def _hold(self, moves: list[tuple[Pose, Pose]]) -> None:
-        """One hand carries the stage. Two also stretch it, so each keeps the point that it holds."""
+        """One hand carries the stage. Two also stretch it, so each keeps the point it holds."""
         if len(moves) == 1:
             old, now = moves[0]
             self._room.carry(old.position, now.position, now.rotation * old.rotation.inv())

@@ -31,7 +31,7 @@ class Orbit:
     def turn(self, right: float, up: float) -> None:
         camera, picture = self._camera, self._explorer.shown.picture
         if len(picture.axes) < 3:
-            return self.pan(right / 100 / camera.zoom, up / 100 / camera.zoom)
+            return self.pan(right / 100, up / 100)
         azimuth = picture.home[0] if camera.azimuth is None else camera.azimuth
         elevation = picture.home[1] if camera.elevation is None else camera.elevation
         return self._move(

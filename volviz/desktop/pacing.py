@@ -19,7 +19,7 @@ QUALITIES = (
     Quality(True, 4, 0.6),
 )
 
-_TIGHT, _EASY = 0.85, 0.35  # Shares of the period. A step up must not more than double the cost.
+_TIGHT, _EASY = 0.85, 0.35  # Shares of the period.
 _TIGHT_FRAMES, _EASY_FRAMES = 3, 90  # One slow frame is only a new picture being uploaded.
 
 
@@ -27,6 +27,8 @@ class Pacer:
     def __init__(self) -> None:
         self._step = 0
         self._tight = self._easy = 0
+        self._patience = _EASY_FRAMES
+        self._rose = False
         self._period = float("inf")
 
     @property
@@ -38,6 +40,10 @@ class Pacer:
         self._period = min(self._period, period)  # A runtime lengthens it for a slow program.
         self._tight = self._tight + 1 if seconds > _TIGHT * self._period else 0
         self._easy = self._easy + 1 if seconds < _EASY * self._period else 0
-        if change := (self._tight >= _TIGHT_FRAMES) - (self._easy >= _EASY_FRAMES):
-            self._step = min(max(self._step + change, 0), len(QUALITIES) - 1)
+        if change := (self._tight >= _TIGHT_FRAMES) - (self._easy >= self._patience):
             self._tight = self._easy = 0
+            if 0 <= self._step + change < len(QUALITIES):
+                self._step += change
+                # A step up that had to be taken back is tried less and less often.
+                self._patience *= 2 if change > 0 and self._rose else 1
+                self._rose = change < 0

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz import __version__
 from volviz.analysis.results import Analysis
 from volviz.drawing.picture import Colors, Surface
 from volviz.export.geometry import surfaces_of
@@ -27,7 +26,7 @@ def write_gltf(analysis: Analysis, path: Path, output: Output) -> None:
         for axis in picture.axes
     ]
     document: dict[str, Any] = {
-        "asset": {"version": "2.0", "generator": f"volviz {__version__}"},
+        "asset": {"version": "2.0", "generator": "volviz"},
         "scene": 0,
         "scenes": [
             {

@@ -7,6 +7,19 @@ import { Mesh, upload } from "./buffers.js";
 import { clipMatrix, sideOf } from "./camera.js";
 import { PREAMBLE, SHADERS } from "./shaders.js";
 
+// An image with premultiplied alpha. `right` and `up` lead from its middle to its edges.
+const SHEET = [
+  `uniform vec3 middle, right, up; out vec2 place;
+  void main() {
+    vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0 - 1.0;
+    place = 0.5 + vec2(0.5, -0.5) * corner;
+    gl_Position = toClip * vec4(middle + corner.x * right + corner.y * up, 1);
+  }`,
+  `in vec2 place; uniform sampler2D image; out vec4 result;
+  void main() { result = texture(image, place, -0.6); if (result.a < 0.04) discard; }`,
+];
+const PROGRAMS = { ...SHADERS, sheet: SHEET };
+
 export class Renderer {
   #programs = {};
   #shapes = new Map();
@@ -43,11 +56,12 @@ export class Renderer {
   /**
    * Draws into `viewport` ([x, y, width, height]) of `target`, by default the canvas.
    * `lineScale` thickens lines, and a `draft` takes longer steps through a volume.
+   * A headset gives both eyes the same `side` of the box, and hangs `sheets` of text among the shapes.
    */
-  draw(view, viewport, { target = null, lineScale = 1, draft = false } = {}) {
+  draw(view, viewport, { target = null, lineScale = 1, draft = false, side = sideOf(this.picture, view), sheets = [] } = {}) {
     const { gl } = this;
     const [, , width, height] = viewport;
-    const shapes = [this.#wallsFor(view), ...this.#shapes.values()];
+    const shapes = [this.#wallsOf(side), ...this.#shapes.values()];
     const use = (name) => this.#use(name, view, width, height);
 
     this.#bindSolids(width, height);
@@ -57,6 +71,7 @@ export class Renderer {
       gl.bindVertexArray(shape.array);
       gl.drawArraysInstanced(gl.TRIANGLE_STRIP, 0, 4, shape.count);
     }
+    if (sheets.length) this.#drawSheets(sheets, use("sheet"));
     if (this.mesh) {
       use("surface");
       gl.enable(gl.BLEND);
@@ -91,8 +106,22 @@ export class Renderer {
     gl.drawArrays(gl.TRIANGLE_STRIP, 0, 4);
   }
 
-  #wallsFor(view) {
-    const side = sideOf(this.picture, view);
+  #drawSheets(sheets, uniform) {
+    const { gl } = this;
+    const places = ["middle", "right", "up"].map((name) => [name, uniform(name)]);
+    gl.bindVertexArray(null);
+    gl.activeTexture(gl.TEXTURE0);
+    gl.enable(gl.BLEND);
+    gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
+    for (const sheet of sheets) {
+      for (const [name, place] of places) gl.uniform3fv(place, sheet[name]);
+      gl.bindTexture(gl.TEXTURE_2D, sheet.texture);
+      gl.drawArrays(gl.TRIANGLE_STRIP, 0, 4);
+    }
+    gl.disable(gl.BLEND);
+  }
+
+  #wallsOf(side) {
     if (!this.#walls.has(side)) {
       const count = side.colors.length / 4;
       const bytes = new Uint8Array(28 * count);
@@ -128,7 +157,7 @@ export class Renderer {
   /** Switches to a program, gives it the view, and returns a function that finds its uniforms. */
   #use(name, view, width, height) {
     const { gl } = this;
-    const program = (this.#programs[name] ??= compile(gl, SHADERS[name]));
+    const program = (this.#programs[name] ??= compile(gl, PROGRAMS[name]));
     const uniform = (key) => gl.getUniformLocation(program, key);
     gl.useProgram(program);
     gl.uniformMatrix4fv(uniform("toClip"), true, clipMatrix(view));
