@@ -17,7 +17,8 @@ SIZE = (1280, 720)
 BRUSH = """async low => {
     const chart = document.querySelector(".parallel");
     const start = performance.now();
-    const drawn = new Promise(done => new MutationObserver(done).observe(chart, { attributeFilter: ["data-lit"] }));
+    const watched = { attributeFilter: ["data-lit"] };
+    const drawn = new Promise(done => new MutationObserver(done).observe(chart, watched));
     trame.trigger("brush", ["c0", [low, low + 2]]);
     await drawn;
     await new Promise(done => requestAnimationFrame(() => setTimeout(done)));

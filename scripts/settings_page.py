@@ -13,9 +13,9 @@ _OPENING = """\
 
 <!-- Written by scripts/settings_page.py. -->
 
-A setting has one name everywhere: `contour_level` is a key in a [scene file](scenes.md), a keyword of
-`volviz.render` and `volviz.view`, and the flag `--contour-level`. In a flag, a list is `a,b,c`, a
-mapping is `a=1,b=2`, and a switch is `--refine` or `--no-refine`.
+A setting has one name everywhere: `contour_level` is a key in a [scene file](scenes.md), a keyword
+of `volviz.render` and `volviz.view`, and the flag `--contour-level`. In a flag, a list is `a,b,c`,
+a mapping is `a=1,b=2`, and a switch is `--refine` or `--no-refine`.
 """
 
 _TYPES = {"boolean": "on or off", "array": "a list", "object": "a mapping", "string": "text"}

@@ -8,6 +8,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Transform
 
+from volviz.drawing.fonts import font_file
 from volviz.drawing.picture import Theme
 
 
@@ -74,8 +75,7 @@ class Pen:
             x,
             y,
             shortened(text, size * (1.13 if bold else 1), room),
-            size=size,
-            weight="bold" if bold else "normal",
+            fontproperties=_font(text, size, bold),
             color=self.theme.muted if muted else self.theme.text,
             ha=align,
             va="center_baseline",
@@ -86,8 +86,13 @@ class Pen:
 
 
 def text_width(text: str, size: float) -> float:
-    font = FontProperties(size=size)
-    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+    return text_to_path.get_text_width_height_descent(text, _font(text, size), ismath=False)[0]
+
+
+def _font(text: str, size: float, bold: bool = False) -> FontProperties:
+    return FontProperties(
+        fname=font_file(text, bold), size=size, weight="bold" if bold else "normal"
+    )
 
 
 def shortened(text: str, size: float, room: float) -> str:

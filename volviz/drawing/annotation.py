@@ -15,7 +15,7 @@ from volviz.drawing.guides import guide_shapes
 from volviz.drawing.picture import THEMES, Dots, Legend, Picture, Shape, Swatch
 from volviz.drawing.rows import chosen_scale, drawn_rows, row_dots
 from volviz.fields.ellipsoids import Floats
-from volviz.scene.rules import InCluster
+from volviz.scene.rules import InCluster, Range
 
 _MOST_SWATCHES = 24
 
@@ -110,15 +110,21 @@ def row_facts(analysis: Analysis) -> list[str]:
     if left_out := rows_left_out(analysis):
         facts.append(f"{left_out} left out for missing values")
     if analysis.kept is not None:
-        columns = ", ".join(dict.fromkeys(rule.column for rule in scene.conditions))
+        ranges = " and ".join(_range_text(analysis, rule) for rule in scene.conditions)
         shown = how_many(analysis, int(np.count_nonzero(analysis.shown)))
-        facts.append(f"{shown} meet the condition on {columns}")
+        facts.append(f"{shown} meet the condition {ranges}")
     if scene.bodies.hidden:
         hidden = (analysis.name(analysis.clusters.node(key)) for key in scene.bodies.hidden)
         facts.append(f"hidden: {', '.join(hidden)}")
     if analysis.selected is not None:
         facts.append(f"{how_many(analysis, int(np.count_nonzero(analysis.selected)))} selected")
     return facts
+
+
+def _range_text(analysis: Analysis, rule: Range) -> str:
+    column = analysis.table.column(rule.column)
+    low, high = ("…" if end is None else column.format(end) for end in (rule.low, rule.high))
+    return f"{column.name} {'outside' if rule.outside else 'from'} {low} to {high}"
 
 
 def _stage_facts(analysis: Analysis, dots: Dots | None) -> list[str]:

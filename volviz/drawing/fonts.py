@@ -11,9 +11,13 @@ _OUR_SIGNS = set("−–…●›×")
 
 
 def font(size: float, bold: bool = False, text: str = "") -> ImageFont.FreeTypeFont:
+    return _load(font_file(text, bold), max(size, 1))
+
+
+def font_file(text: str, bold: bool = False) -> str:
     """Return DejaVu Sans or, if that lacks a letter of `text`, an installed font that has them."""
     rare = frozenset(letter for letter in text if letter >= _ALWAYS_THERE) - _OUR_SIGNS
-    return _load(_covering(rare, bold) if rare else _dejavu(bold), max(size, 1))
+    return _covering(rare, bold) if rare else _dejavu(bold)
 
 
 @lru_cache(maxsize=64)

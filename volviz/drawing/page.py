@@ -9,7 +9,7 @@ from volviz.scene.sections import Camera
 
 # In pixels at a scale of 1. The browser's camera.js has the same figures.
 _LEGEND_WIDTH = 190
-_LEFT, _RIGHT, _BOTTOM, _TOP = 100, 70, 84, 50
+_LEFT, _RIGHT, _BOTTOM, _TOP = 100, 70, 92, 48
 
 
 @dataclass(frozen=True)

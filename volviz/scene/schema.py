@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, get_args
 
-from volviz.base.settings import Settings
+from pydantic.fields import FieldInfo
+
+from volviz.base.settings import CrossSeparated, Settings
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Spec:
     choices: tuple[str, ...]  # Words that it takes, instead of its type or beside it.
     low: float | None
     high: float | None
+    separator: str  # Between the items of an array.
 
     @property
     def flag(self) -> str:
@@ -25,9 +28,7 @@ class Spec:
     def default_text(self) -> str:
         """The default as it would be typed after the flag, or "" if there is nothing to say."""
         if isinstance(self.default, list):
-            return ("x" if self.name.endswith(("size", "shape", "grid")) else ",").join(
-                f"{x}" for x in self.default
-            )
+            return self.separator.join(map(str, self.default))
         if isinstance(self.default, bool):
             return "on" if self.default else "off"
         return "" if self.default in (None, {}) else str(self.default)
@@ -53,9 +54,19 @@ def specs(kind: type[Settings]) -> tuple[Spec, ...]:
                 choices=tuple(words),
                 low=main.get("minimum", main.get("exclusiveMinimum")),
                 high=main.get("maximum", main.get("exclusiveMaximum")),
+                separator="x" if _is_a_size(kind.model_fields[name]) else ",",
             )
         )
     return tuple(described)
+
+
+def _is_a_size(field: FieldInfo) -> bool:
+    options = get_args(field.annotation)  # An optional field keeps its markers inside the union.
+    markers = [
+        *field.metadata,
+        *(m for option in options for m in getattr(option, "__metadata__", ())),
+    ]
+    return CrossSeparated in markers
 
 
 def heading(kind: type[Settings]) -> str:

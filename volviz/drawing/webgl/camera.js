@@ -1,7 +1,7 @@
 // Where a picture is seen from. It mirrors view.py and page.py, so a saved camera renders the same.
 
 const LEGEND_WIDTH = 190;
-const [LEFT, RIGHT, BOTTOM, TOP] = [100, 70, 84, 50];
+const [LEFT, RIGHT, BOTTOM, TOP] = [100, 70, 92, 48];
 
 export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 export const along = (start, direction, length) => start.map((x, i) => x + length * direction[i]);
