@@ -57,7 +57,9 @@ def _option(spec: Spec, panel: str) -> Any:
             f"{spec.flag}/--no-{spec.flag[2:]}", default=None, help=text, panel=panel
         )
     shapes = {"integer": "N", "number": "X", "array": "A,B,…", "object": "A=X,…"}
-    metavar = "WxH" if spec.separator == "x" else shapes.get(spec.type, "TEXT")
+    metavar = (
+        "WxH" if (spec.type, spec.separator) == ("array", "x") else shapes.get(spec.type, "TEXT")
+    )
     if spec.type != "string":
         metavar = "|".join([metavar, *spec.choices])
     return rich_click.option(spec.flag, metavar=metavar, help=text, panel=panel)
