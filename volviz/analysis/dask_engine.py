@@ -70,8 +70,9 @@ class DaskEngine(Engine):
                 future.release()
 
     def close(self) -> None:
-        if "_connection" in vars(self):
-            self._connection[1]()
+        """Leave the cluster. A later pass would join, or start, it again."""
+        if connection := vars(self).pop("_connection", None):
+            connection[1]()
 
     @cached_property
     def _connection(self) -> tuple[Any, Callable[[], Any]]:

@@ -38,6 +38,11 @@ def progressive_if_large(analysis: Analysis) -> Analysis:
     return analysis.of(analysis.scene.edited(steps=1)) if is_large else analysis
 
 
+def first_scene(upload: Path) -> Scene:
+    """Return the scene for a file that is not read yet: progressive, if the file is large."""
+    return Scene(data=upload).changed(steps=int(upload.stat().st_size > 8 * _PATIENT_CELLS))
+
+
 def _engine(computing: Computing) -> Engine:
     if computing.engine == "local" and computing.scheduler is not None:
         raise VolvizError(

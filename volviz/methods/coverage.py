@@ -27,8 +27,12 @@ def count_by_radius(
     centers, whitening : (nodes, 3) and (nodes, 3, 3) arrays
     """
     counts = np.zeros((len(parents), _BINS), np.int32)
-    arrays = (np.require(a, np.float64, ["C", "W"]) for a in (positions, centers, whitening))
-    _count(*arrays, np.array(leaves, np.intp), np.array(parents, np.intp), counts)
+    positions, centers, whitening = (
+        np.require(array, np.float64, ["C", "W"]) for array in (positions, centers, whitening)
+    )
+    _count(
+        positions, centers, whitening, np.array(leaves, np.intp), np.array(parents, np.intp), counts
+    )
     return counts
 
 

@@ -98,7 +98,8 @@ class TextPiece:
             last = self.line + text.count(b"\n") - 1
             raise VolvizError(
                 f"{self.path} cannot be scanned between lines {self.line:,} and {last:,}: "
-                f"{str(error).splitlines()[0]}. A large file must be regular UTF-8 text."
+                f"{str(error).splitlines()[0]}. Only regular UTF-8 text can be. To read it "
+                "whole instead, give --sample-rows a number above its rows."
             ) from None
 
 

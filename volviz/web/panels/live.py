@@ -55,7 +55,8 @@ class LivePanel(Panel):
         return super().is_in_use(analysis) or self._opens(analysis.scene)
 
     def prepare(self, analysis: Analysis) -> tuple[Scene, dict[str, Any] | None]:
-        return analysis.scene, analysis.progress and _describe(analysis, analysis.progress)
+        progress = analysis.progress
+        return analysis.scene, None if progress is None else _describe(analysis, progress)
 
     def show(self, prepared: tuple[Scene, dict[str, Any] | None]) -> None:
         scene, self.state.live = prepared
@@ -154,7 +155,7 @@ def _parallel(features: FeatureMatrix, progress: "Progress") -> dict[str, Any]:
     for name, own in zip(features.names, values, strict=False):
         low, high = float(own.min()), float(own.max())
         low, high = (low, high) if high > low else (low - 1, high + 1)
-        marks = ticks(low, high, columns.get(name), 2)
+        marks = ticks(low, high, columns.get(name), 3)
         axes.append(
             {"name": name, "ticks": [[(v - low) / (high - low), text] for v, text in marks]}
         )

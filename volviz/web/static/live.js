@@ -62,8 +62,9 @@ register("volviz-live", {
     },
     async ask(...call) {
       await act(...call);
-      await act("settled");
-      await new Promise(requestAnimationFrame); // The new state arrives just after the answer.
+      const revision = await act("settled");
+      // The new state arrives just after the answer.
+      while (window.trame.state.get("revision") < revision) await new Promise(requestAnimationFrame);
     },
     async step() {
       const started = performance.now();
@@ -121,7 +122,9 @@ register("volviz-live", {
           ]" :icon="icon" :aria-label="label" :title="hint" :disabled="off" size="small" density="comfortable" variant="text" @click="click" />
         <v-btn icon aria-label="Live settings" title="Settings, which can change during a run" size="small" density="comfortable" variant="text">
           <v-icon icon="mdi-tune-variant" />
-          <v-menu activator="parent" location="top" :close-on-content-click="false"><v-card class="pa-3"><slot /></v-card></v-menu>
+          <v-menu activator="parent" location="top" :close-on-content-click="false">
+            <v-card class="pa-3" @keydown.enter.stop><slot /></v-card>
+          </v-menu>
         </v-btn>
         <div v-if="live" class="readouts muted">
           <span data-readout="step">Step <b>{{ live.step }}</b></span>
