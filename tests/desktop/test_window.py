@@ -60,7 +60,9 @@ def test_mouse_and_keys_drive_the_window(desktop, display, tmp_path):
     expected = np.asarray(Image.open(again)).astype(int)[80:]  # Below the message.
     assert colorful(expected).mean() > 0.002
     eventually(lambda: np.abs(display.pixels()[bar.HEIGHT + 80 :] - expected).mean() < 0.05)
-    assert np.abs(np.asarray(shot.reduce(2))[80:] - expected).mean() < 3
+    large = volviz.render(saved, tmp_path / "large.png", size=shot.size, stereo="side-by-side")
+    assert shot.size == (2 * PLOT[0], 2 * PLOT[1])
+    assert np.abs(np.asarray(shot).astype(int) - Image.open(large)).mean() < 0.05
     app.quit()
 
 

@@ -137,7 +137,7 @@ class Window:
 
         def hang(lines: list[Line], wide: int, across: float, down: float) -> None:
             room = (page.width - 24, height - 56)
-            panel = _panel(tuple(lines), theme, wide, room)
+            panel = _panel(tuple(lines), theme, wide, min(page.scale, 1), room)
             x = 12 + round(across * (room[0] - panel.width))
             y = bar.HEIGHT + 8 + round(down * (room[1] - panel.height))
             for start in range(0, width - 1, page.width):  # Once for each eye.
@@ -148,7 +148,7 @@ class Window:
         if self._helping:
             hang(keys.HELP, 340, 0, 0.5)
         if note:
-            hang([Line(note)], min(round(font(13).getlength(note)) + 28, 560), 0.5, 0)
+            hang([Line(note)], min(round(font(13).getlength(note)) + 34, 560), 0.5, 0)
         return image
 
     def _handle(self, event: Event) -> None:
@@ -210,8 +210,10 @@ class Window:
 
 
 @lru_cache(maxsize=8)
-def _panel(lines: tuple[Line, ...], theme: Theme, width: int, room: tuple[int, int]) -> Image.Image:
-    panel = placard(lines, theme, width)
+def _panel(
+    lines: tuple[Line, ...], theme: Theme, width: int, scale: float, room: tuple[int, int]
+) -> Image.Image:
+    panel = placard(lines, theme, width, max(scale, 0.8))
     panel.thumbnail((max(room[0], 1), max(room[1], 1)), Image.Resampling.LANCZOS)
     return panel
 
