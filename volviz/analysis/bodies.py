@@ -70,7 +70,9 @@ def measure_shapes(
 def with_depth(discs: Ellipsoids) -> Ellipsoids:
     """Seen from the front, a body with some depth has the outline that a disc lacks."""
     depthwise = np.abs(discs.axes[:, :, 2]) > 0.99
-    return replace(discs, radii=np.where(depthwise, 0.6 * discs.radii[:, 1:2], discs.radii))
+    # A deeper body would be cut open by the bounds of the field.
+    depth = np.minimum(0.6 * discs.radii[:, 1:2], 0.8 * _OVERHANG)
+    return replace(discs, radii=np.where(depthwise, depth, discs.radii))
 
 
 def level_for_zoom(tree: Tree, zoom: float) -> int:

@@ -2,7 +2,9 @@
 
 import asyncio
 import re
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -81,7 +83,7 @@ class DownloadsPanel(Panel):
         )
         output = split_settings(Output, query, only=True)[0]
         try:
-            await self._export(analysis, path, output, request)
+            await self._export(partial(export, analysis, path, output), request)
         except Cancelled:
             return web.Response(status=204)
         return _attachment(_take(path), analysis, path.suffix)
@@ -91,14 +93,16 @@ class DownloadsPanel(Panel):
         analysis = await self._settled()
         path = self._draft(request.query.get("suffix", ".csv"), _TABLE_SUFFIXES)
         only_selected = request.query.get("rows") == "selected"
-        await asyncio.to_thread(write_selected if only_selected else write_labelled, analysis, path)
+        write = write_selected if only_selected else write_labelled
+        try:
+            await self._export(partial(write, analysis, path), request)
+        except Cancelled:
+            return web.Response(status=204)
         return _attachment(
             _take(path), analysis, f"-{'selected' if only_selected else 'clusters'}{path.suffix}"
         )
 
-    async def _export(
-        self, analysis: Analysis, path: Path, output: Output, request: web.Request
-    ) -> None:
+    async def _export(self, work: Callable[[], None], request: web.Request) -> None:
         """Write on a worker thread, so that the page stays alive. VTK keeps to this one."""
         loop = asyncio.get_running_loop()
         cancelled = self._cancelled = Event()
@@ -111,7 +115,7 @@ class DownloadsPanel(Panel):
 
         def write() -> None:
             with watching(listen), drawing_on(loop):
-                export(analysis, path, output)
+                work()
 
         try:
             await asyncio.to_thread(write)

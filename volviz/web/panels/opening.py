@@ -7,6 +7,7 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as v
 
 from volviz.analysis.results import Analysis
+from volviz.analysis.sources import first_scene
 from volviz.base.errors import VolvizError
 from volviz.base.limits import MAX_UPLOAD_BYTES
 from volviz.scene.bundled import bundled_scenes
@@ -102,7 +103,7 @@ class OpeningPanel(Panel):
             scene = files.scene_in(scenes[0])
             self._open(scene if scene.data else scene.model_copy(update={"data": current.data}))
         else:
-            self._open(Scene(data=files.named(names[0])).changed(theme=current.display.theme))
+            self._open(first_scene(files.named(names[0])).changed(theme=current.display.theme))
             self.state.settings_tab = "Data"
 
     @action
