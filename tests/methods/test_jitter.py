@@ -87,7 +87,7 @@ def test_learning_crosses_cell_borders():
 
 def test_a_lone_row_stays_near_the_centre_of_its_cell():
     positions = np.array([[0, 0], [4, 4]])
-    jittered = smart_jitter(positions, [[1, 2, 3], [3, 1, 0]], primary=5, secondary=5)
+    jittered = smart_jitter(positions, [[1, 2, 3], [3, 1, 0]], cells=5, slots=5)
     np.testing.assert_allclose(jittered, positions, atol=1e-12)
 
 

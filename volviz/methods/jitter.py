@@ -67,8 +67,8 @@ def smart_jitter(
     features: ArrayLike,
     random_state: Seed = None,
     *,
-    primary: GridSize = "auto",
-    secondary: GridSize = "auto",
+    cells: GridSize = "auto",
+    slots: GridSize = "auto",
 ) -> NDArray[np.float64]:
     """Return positions at which no row hides another, and similar rows lie close together.
 
@@ -83,10 +83,10 @@ def smart_jitter(
         What makes rows similar. Distances are Euclidean, so scale the columns first.
     random_state : int, Generator, RandomState or None
         Orders the rows that nothing else tells apart.
-    primary, secondary : int, one int per axis, or "auto"
-        The cells over the plot, and the slots within each cell, along an axis.
+    cells, slots : int, one int per axis, or "auto"
+        The sizes of the primary grid over the plot, and of the secondary grid in each cell.
     """
-    jitter = arrange(positions, features, random_state, primary=primary, secondary=secondary)
+    jitter = arrange(positions, features, random_state, primary=cells, secondary=slots)
     return jitter.positions
 
 

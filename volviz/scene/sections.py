@@ -32,7 +32,7 @@ class Clustering(Settings):
     """Stop splitting once the rows' summed distance to their centres is this low."""
     pca_threshold: int | None = Field(None, ge=0)
     """Split clusters with more rows than this along a column, not their principal axis."""
-    seed: int = Field(0, ge=0, lt=2**32)
+    seed: int = Field(0, ge=0, le=2**32 - 1)
     """Seed of every random choice."""
 
 
