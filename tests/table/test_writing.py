@@ -62,3 +62,17 @@ def test_an_input_column_in_the_way_of_a_result_is_kept():
     table = read_table({"Cluster": [1], "cluster_input": [2]})
     frame = with_results(table, {"cluster": pl.Series([3])})
     assert frame.to_dicts() == [{"Cluster_input_input": 1, "cluster_input": 2, "cluster": 3}]
+
+
+def test_what_a_cell_held_beside_its_value_is_given_back(read):
+    prices = ["$65,548", "$12*", "on request", "n/a", *["$5"] * 10]
+    days = ["2021-03-04", "soon", *["2021-03-05"] * 12]
+    rows = "".join(f"{price}\t{day}\t1.5\n" for price, day in zip(prices, days, strict=True))
+    table = read("price\tday\tprice_text\n" + rows).take([0, 1, 2, 3])
+    assert with_results(table, {}).to_dict(as_series=False) == {
+        "price": [65548, 12, None, None],
+        "price_text_text": ["$", "$*", "on request", None],
+        "day": [date(2021, 3, 4), None, date(2021, 3, 5), date(2021, 3, 5)],
+        "day_text": [None, "soon", None, None],
+        "price_text": [1.5] * 4,
+    }

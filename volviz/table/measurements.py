@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from volviz.base.errors import VolvizError
 from volviz.table.model import Column, Note, Table
 from volviz.table.names import (
+    abbreviates_calendar_part,
     names_calendar_part,
     names_identifier,
     names_label,
@@ -31,7 +32,7 @@ def choose_columns(
     chosen: list[Column] = []
     for column in table.columns:
         if column.kind == "number" and column not in excluded:
-            reason = _why_not_measured(column, rows)
+            reason = _why_not_measured(column, table, rows)
             (left_out[reason] if reason else chosen).append(column)
 
     # A date tells when a row was measured, so it counts only if there is little else.
@@ -69,7 +70,7 @@ def choose_columns(
     return [column for column in table.columns if column in kept], notes
 
 
-def _why_not_measured(column: Column, rows: NDArray[np.intp] | None) -> str | None:
+def _why_not_measured(column: Column, table: Table, rows: NDArray[np.intp] | None) -> str | None:
     series = column.series if rows is None else column.series.gather(rows)
     if column.missing:
         series = series.filter(series.is_finite())
@@ -84,6 +85,8 @@ def _why_not_measured(column: Column, rows: NDArray[np.intp] | None) -> str | No
 
     name = column.name
     if names_calendar_part(name) or (names_year(name) and 1000 <= head.min() <= head.max() <= 2200):
+        return "parts of a date"
+    if abbreviates_calendar_part(name, (other.name for other in table.columns)):
         return "parts of a date"
     if _counts_rows(column, named_so=names_serial(name)):
         return "row numbers"

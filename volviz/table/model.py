@@ -28,13 +28,24 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 class Column:
-    """One column: its true cells in `series`, and a number for each of them in `values`."""
+    """One column: its true cells in `series`, and a number for each of them in `values`.
 
-    def __init__(self, series: pl.Series, kind: Kind, unit: str | None = None) -> None:
+    If numbers or dates were written with more than their value, `remainder` has the rest of each
+    cell: a unit, a flag, or the word that stood in place of the value.
+    """
+
+    def __init__(
+        self,
+        series: pl.Series,
+        kind: Kind,
+        unit: str | None = None,
+        remainder: pl.Series | None = None,
+    ) -> None:
         self.series = series
         self.name = series.name
         self.kind = kind
         self.unit = unit
+        self.remainder = remainder
 
     def __repr__(self) -> str:
         return f"<{self.kind} column {self.name!r}>"
@@ -83,6 +94,11 @@ class Column:
             .str.replace_all("0*([0-9]{20})", "$1")
         )
         return tuple(texts.sort(padded, maintain_order=True)["text"])
+
+    def take(self, rows: NDArray[np.intp]) -> Column:
+        """Return the column of `rows`."""
+        remainder = None if self.remainder is None else self.remainder.gather(rows)
+        return Column(self.series.gather(rows), self.kind, self.unit, remainder)
 
     def format(self, value: float) -> str:
         """Return one of `values`, or a mean of them, short enough for a card or a tick."""
@@ -178,8 +194,7 @@ class Table:
         """Return the table of `rows`: their positions, or a mask."""
         picks = np.asarray(rows)
         picks = np.flatnonzero(picks) if picks.dtype == bool else picks.astype(np.intp)
-        columns = (Column(old.series.gather(picks), old.kind, old.unit) for old in self.columns)
-        return Table(self.name, columns, self.notes)
+        return Table(self.name, (column.take(picks) for column in self.columns), self.notes)
 
     def describe(self) -> dict[str, Any]:
         """Return the size, a summary of each column and the notes, ready for `json.dumps`."""

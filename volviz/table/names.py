@@ -1,6 +1,7 @@
 """What a column's name says about its content."""
 
 import re
+from collections.abc import Iterable
 
 _IDENTIFIERS = {
     *("id", "uid", "uuid", "key", "code", "fips", "geoid", "zip", "zipcode", "postcode", "plz"),
@@ -8,11 +9,12 @@ _IDENTIFIERS = {
 }
 _SERIALS = {"no", "nr", "num", "number", "index", "row", "unnamed", "record", "case"}
 _LABELS = {"cluster", "class", "label", "target", "group", "category", "type"}
-_YEARS = {"year", "yr", "jahr", "año", "année", "年"}
+_YEARS = {"year", "yr", "yyyy", "jahr", "año", "année", "年"}
 _CALENDAR = _YEARS | {
     *("month", "day", "weekday", "day of week", "week", "quarter", "hour", "minute", "second"),
     *("date", "timestamp"),
 }
+_SHORT_CALENDAR = {"yy", "mo", "mon", "mm", "dy", "dd", "doy", "hh"}
 
 
 def names_identifier(name: str) -> bool:
@@ -40,6 +42,12 @@ def names_year(name: str) -> bool:
 def names_calendar_part(name: str) -> bool:
     """True for ``month``, but not for ``day 3`` or ``sales per month``."""
     return " ".join(_words(name)) in _CALENDAR and not re.search(r"\d", name)
+
+
+def abbreviates_calendar_part(name: str, others: Iterable[str]) -> bool:
+    """True for ``MO`` or ``mm`` beside a year. Alone, they may be molybdenum and millimetres."""
+    years = {*_YEARS, "yy"}
+    return name.lower() in _SHORT_CALENDAR and any(other.lower() in years for other in others)
 
 
 def names_date(name: str) -> bool:

@@ -66,7 +66,9 @@ def parse_table(raw: RawTable, reading: Reading, name: str) -> tuple[Table, list
     stated = {
         match_name(column, known, name): kind for column, kind in reading.column_kinds.items()
     }
-    parsers, notes = choose_parsers(raw.frame, reading, raw.kinds | stated, raw.likely_decimal)
+    parsers, notes = choose_parsers(
+        raw.frame, reading, raw.kinds | stated, raw.likely_decimal, raw.comma_columns
+    )
     columns = [parser.apply(series) for parser, series in zip(parsers, raw.frame, strict=True)]
     for column in columns:
         column.unit = raw.units.get(column.name, column.unit)

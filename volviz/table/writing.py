@@ -17,17 +17,25 @@ SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 
 
 def with_results(table: Table, results: dict[str, pl.Series]) -> pl.DataFrame:
-    """Return the table's columns, then `results`. A column in their way gets ``_input`` added."""
+    """Return the table's columns, then `results`. A column in their way gets ``_input`` added.
+
+    A column whose cells held more than their values is followed by the rest, as ``NAME_text``.
+    """
     reserved = {name.casefold() for name in results}
     taken = reserved | {column.name.casefold() for column in table.columns}
+
+    def unused(name: str, suffix: str) -> str:
+        while name.casefold() in taken:
+            name += suffix
+        taken.add(name.casefold())
+        return name
+
     kept = []
     for column in table.columns:
-        name = column.name
-        if name.casefold() in reserved:
-            while name.casefold() in taken:
-                name += "_input"
-            taken.add(name.casefold())
+        name = unused(column.name, "_input") if column.name.casefold() in reserved else column.name
         kept.append(column.series.alias(name))
+        if column.remainder is not None:
+            kept.append(column.remainder.alias(unused(name, "_text")))
     return pl.DataFrame([*kept, *(series.alias(name) for name, series in results.items())])
 
 

@@ -1,6 +1,9 @@
 from datetime import UTC, date, datetime
 
+import polars as pl
 import pytest
+
+from volviz.table.parsing.dates import DateFormat
 
 DAYS = [date(2021, 3, 4), date(1999, 12, 25)]
 MOMENTS = [datetime(2021, 3, 4, 0, 6, 7), datetime(1999, 12, 25, 13, 0, 59)]
@@ -63,3 +66,27 @@ def test_day_numbers_are_pointed_out_and_converted_on_request(read):
 def test_seconds_since_1970_are_converted_on_request(read_column):
     cells = [int(moment.replace(tzinfo=UTC).timestamp()) for moment in MOMENTS]
     assert read_column(cells, column_kinds="x=date")[0] == MOMENTS
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("4. März 2021", "4 mars 2021", "4 de marzo de 2021", "04-mrt-2021", "4 marca 2021"),
+        *("4 марта 2021", "Mar. 4, 2021", "20210304T000000", "20210304:0000"),
+    ],
+)
+def test_foreign_months_and_compact_times_are_dates(read_column, cell):
+    assert read_column([cell] * 3)[0] == [date(2021, 3, 4)] * 3
+
+
+def test_names_that_start_like_a_foreign_month_stay_names(read):
+    assert read("Set 1,Set 2,Gen 3\n1.5,2,3\n4.5,5,6\n").frame.columns == [
+        "Set 1",
+        "Set 2",
+        "Gen 3",
+    ]
+
+
+def test_a_format_chosen_on_midnights_keeps_later_times():
+    cells = pl.Series(["2021-03-04 00:00:00", "2021-03-04 05:06:00"])
+    assert DateFormat(timed=False).parse(cells)[1] == datetime(2021, 3, 4, 5, 6)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from unicodedata import normalize
 
 from volviz.base.errors import VolvizError
 from volviz.table.wording import Note
@@ -24,6 +25,12 @@ _EVERYDAY_CHARACTERS = {
     "cp950": rb"[\xa1\xa4-\xc6].",
 }
 _ODD_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\x7e\x80-\xff]*")
+_PLAIN_SYLLABLE = re.compile(
+    "[^\\u1101\\u1104\\u1108\\u110a\\u110d][^\\u1164\\u116b\\u1170]"
+    "[\\u11a8\\u11ab\\u11af\\u11b7\\u11b8\\u11bc]?"
+)
+"""Hangul without a tense consonant, a rare vowel or a rare ending, as in nearly all nouns."""
+
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
 
 
@@ -117,8 +124,8 @@ def _guess_code_page(words: list[bytes]) -> str:
     shift_jis = everyday["cp932"] > 0.95 and odd_bytes >= max(letters, 4)
     if accents and not shift_jis:
         return max(_LATIN, key=lambda page: _latin_score(sample.decode(page, "replace")))
-    if everyday[east_asian] > 0.97:
-        return east_asian
+    if fitting := [page for page, share in everyday.items() if share > 0.97]:
+        return max(fitting, key=lambda page: _familiarity(sample.decode(page)))
 
     from charset_normalizer import from_bytes
 
@@ -136,6 +143,25 @@ def _everyday_share(sample: bytes, page: str) -> float:
     pattern = re.compile(_EVERYDAY_CHARACTERS[page], re.DOTALL)
     common = sum(bool(pattern.fullmatch(character.encode(page))) for character in characters)
     return common / len(characters)
+
+
+def _familiarity(text: str) -> float:
+    """Weigh a decoding by its characters: Chinese, Japanese and Korean share their byte ranges.
+
+    Each weight is about the logarithm of how much likelier the character is in real text than in
+    text of another of these languages that was decoded wrongly.
+    """
+    from charset_normalizer.constant import COMMON_CJK_CHARACTERS
+
+    score = 0.0
+    for character in text:
+        if character in COMMON_CJK_CHARACTERS or "ぁ" <= character <= "ヺ":
+            score += 1.5
+        elif "가" <= character <= "힣":
+            score += 0.5 if _PLAIN_SYLLABLE.fullmatch(normalize("NFD", character)) else -2
+        elif not character.isascii():
+            score -= 0.9
+    return score
 
 
 def _latin_score(text: str) -> int:

@@ -8,7 +8,8 @@ slower but can say what is wrong and on which line.
 import io
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice, takewhile
 from pathlib import Path
 from typing import IO
@@ -30,7 +31,7 @@ from volviz.table.formats.dialect import (
 from volviz.table.formats.header import HEAD_ROWS, Header, find_header
 from volviz.table.formats.lines import LineSplitter
 from volviz.table.formats.raw import RawTable, check_width
-from volviz.table.formats.rows import as_frame, as_rows
+from volviz.table.formats.rows import Profile, as_frame, as_rows
 from volviz.table.options import DecimalMark, Reading
 from volviz.table.parsing.numbers import examine_numbers
 from volviz.table.wording import Note
@@ -50,7 +51,19 @@ class TextLayout:
     """The first rows of data, as text."""
     notes: list[Note]
 
-    def scan(self, source: Path | bytes, schema: pl.Schema | None = None) -> pl.LazyFrame:
+    @cached_property
+    def has_decimal_commas(self) -> bool:
+        """Whether the sample has numbers such as 1,5, and no cell with a decimal point."""
+        if self.dialect.delimiter == ",":
+            return False
+        cells = pl.concat(self.sample.get_columns())
+        # 1,234 proves nothing, but 0,234 does.
+        commas = cells.str.contains("^-?(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,}))$").any()
+        return commas and not cells.str.contains(r"^[-+]?[0-9]*\.[0-9]+(?:[eE].*)?$").any()
+
+    def scan(
+        self, source: Path | bytes, schema: pl.Schema | None = None, *, decimal_comma: bool = False
+    ) -> pl.LazyFrame:
         """Return the rows below the header of a regular UTF-8 file, by default as text."""
         return pl.scan_csv(
             source,
@@ -58,6 +71,7 @@ class TextLayout:
             separator=self.dialect.delimiter,
             skip_lines=self.skip_lines,
             schema=schema or self.sample.schema,
+            decimal_comma=decimal_comma,
             glob=False,
         )
 
@@ -107,6 +121,8 @@ def sniff(data: bytes, reading: Reading, name: str) -> TextLayout:
     ends, rows = zip(*split_head(lines, dialect.delimiter), strict=True)
     if lines[0].lower().lstrip('"').startswith("sep=") and len(rows) > 1:
         rows = ([], *rows[1:])
+    if dialect.delimiter == SPACES:
+        rows = _with_whole_comments(rows)
     check_width(max(map(len, rows)), name)
     if not any(map(any, rows)):
         raise VolvizError(f"{name} is empty.")
@@ -115,6 +131,18 @@ def sniff(data: bytes, reading: Reading, name: str) -> TextLayout:
     width = len(header.names)
     sample = as_frame([row for row in rows[start:] if len(row) == width], width)
     return TextLayout(dialect, header, ends[start - 1] if start else 0, sample, notes)
+
+
+def _with_whole_comments(rows: tuple[list[str], ...]) -> tuple[list[str], ...]:
+    """Rejoin each comment whose words would pass for names under a first column called "#"."""
+    marked = [row[:1] == ["#"] for row in rows]
+    if sum(marked) < 2:
+        return rows
+    width = Profile(rows).width
+    return tuple(
+        [" ".join(row)] if is_marked and len(row) == width else row
+        for row, is_marked in zip(rows, marked, strict=True)
+    )
 
 
 def _head_lines(file: IO[bytes], reading: Reading) -> list[bytes]:
@@ -141,7 +169,9 @@ def _finish(
     body: pl.DataFrame, layout: TextLayout, reading: Reading, notes: list[Note]
 ) -> RawTable:
     likely: DecimalMark | None = "comma" if layout.dialect.delimiter == ";" else None
-    return finish_table(body, layout.header, reading, layout.notes + notes, likely)
+    table = finish_table(body, layout.header, reading, layout.notes + notes, likely)
+    floats = tuple(name for name, dtype in table.frame.schema.items() if dtype.is_float())
+    return replace(table, comma_columns=floats) if floats and layout.has_decimal_commas else table
 
 
 def _single_spaced(data: bytes, layout: TextLayout) -> bytes:
@@ -161,9 +191,13 @@ def _split_quickly(
     if len(delimiter.encode()) > 1 or layout.sample.is_empty():
         return None
     report("Reading the file")
-    for schema in (_native_schema(layout.sample, reading), None):
+    commas = layout.has_decimal_commas
+    mark: DecimalMark | None = "comma" if commas else "point"
+    if commas and (reading.decimal or _may_group_with_points(source)):
+        mark = None
+    for schema in (_native_schema(layout.sample, reading, mark), None):
         with suppress(pl.exceptions.PolarsError):
-            body = layout.scan(source, schema).collect()
+            body = layout.scan(source, schema, decimal_comma=commas).collect()
             texts = (
                 pl.col(pl.String).str.strip_chars_end("\x1a").str.strip_chars()
             )  # DOS ends files so.
@@ -176,21 +210,28 @@ def _split_quickly(
     return None
 
 
-def _native_schema(sample: pl.DataFrame, reading: Reading) -> pl.Schema:
+def _may_group_with_points(source: Path | bytes) -> bool:
+    """Look for 1.234, which Polars takes for a fraction even among decimal commas."""
+    data = source.read_bytes() if isinstance(source, Path) else source
+    return re.search(rb"\.[0-9]{3}(?![0-9])", data) is not None
+
+
+def _native_schema(sample: pl.DataFrame, reading: Reading, mark: DecimalMark | None) -> pl.Schema:
     """Return a schema that lets Polars itself parse the columns that look like plain numbers."""
     schema = sample.schema
     if reading.decimal == "comma" or reading.column_kinds:
         return schema
     for series in sample:
         cells = series.drop_nulls()
-        if cells.is_empty() or cells.cast(pl.Float64, strict=False).has_nulls():
+        pointed = cells.str.replace(",", ".", literal=True) if mark == "comma" else cells
+        if cells.is_empty() or pointed.cast(pl.Float64, strict=False).has_nulls():
             continue
         found = examine_numbers(cells)
         # Digits of one length may be codes or dates, which only the whole column can settle.
         lengths = cells.str.len_bytes()
         if found.whole and not found.code and not (lengths.n_unique() == 1 and lengths[0] > 1):
             schema[series.name] = pl.Int64()
-        elif found.points:
+        elif mark and found.decimal == mark:
             schema[series.name] = pl.Float64()
     return schema
 

@@ -30,6 +30,7 @@ _FOREIGN = {
     b"FEA1": "a Feather file of version 1",
     **{bytes([0x80, protocol]): "a pickle, which is unsafe to load" for protocol in range(2, 6)},
 }
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml", "encrypted-package"}
 _ONLY_BINARY = (".parquet", ".arrow", ".feather", ".npy", ".npz")
 _JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*(\{|\[))')
 _ARFF_START = re.compile(rb"(\s|%[^\n]*\n)*@relation\s", re.IGNORECASE)
@@ -99,7 +100,7 @@ def _read_packed(data: bytes, reading: Reading, name: str, depth: int) -> RawTab
         inner = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
         return read_file(archives.decompress(data, name), reading, inner, depth + 1)
     members = archives.list_members(data, name)
-    if members.keys() & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}:
+    if members.keys() & _WORKBOOK_MEMBERS:
         return read_workbook(data, reading, name)
     if "[Content_Types].xml" in members:
         raise VolvizError(f"{name} is an Office document, but not a workbook.")

@@ -22,7 +22,8 @@ DELIMITERS = {
     "none": NOTHING,
 }
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|\'([^\']*)\'(?!\S)|(\S+)')
-_UNSPLIT = re.compile(r"[;\t|]|^[-+\d.eE]+( +[-+\d.eE]+)+$")
+_SPACED_NUMBERS = re.compile(r"^[-+\d.eE]+( +[-+\d.eE]+)+$")
+_UNSPLIT = re.compile(rf"[;\t|]|{_SPACED_NUMBERS.pattern}")
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,9 @@ def guess_delimiter(lines: Sequence[str]) -> str:
         return NOTHING
     present = [mark for mark in DELIMITERS.values() if any(mark in line for line in lines)]
     # "100 200" may be one number, but not under two names.
-    grouped = [re.fullmatch(r"\s*\d+( \d{3})+\s*", line) for line in lines[1:]]
-    if grouped and all(grouped) and len(lines[0].split()) == len(lines[1].split()):
+    spaced = [line.strip() for line in lines[1:]]
+    is_even = len({len(line.split()) for line in lines}) == 1
+    if spaced and is_even and all(map(_SPACED_NUMBERS.match, spaced)):
         return SPACES
     return max([*present, NOTHING], key=lambda delimiter: _score(lines, delimiter))
 
@@ -115,7 +117,9 @@ def _score(lines: Sequence[str], delimiter: str) -> float:
     cells = [cell for row in regular[:: max(1, len(regular) // 30)] for cell in row[:40] if cell]
     sense = 0.0
     for cell in cells:
-        if shape_of(cell) in VALUES:
+        shape = shape_of(cell)
+        # "5 12 60" could be a date, but is far more often three numbers.
+        if shape in VALUES and not (shape is Shape.DATE and _SPACED_NUMBERS.match(cell)):
             sense += 1 / len(cells)
         elif _UNSPLIT.search(cell):
             sense -= 1 / len(cells)

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from volviz.base.errors import VolvizError, counted
-from volviz.table.formats.rows import Profile, Row
+from volviz.table.formats.rows import Profile, Row, is_units, variety
+from volviz.table.formats.subheadings import after_details, after_subheadings, follows_summary
 from volviz.table.options import Reading
-from volviz.table.parsing.cells import Shape, is_unit, shape_of
+from volviz.table.parsing.cells import Shape, shape_of
 from volviz.table.wording import Note
 
 HEAD_ROWS = 1_000
@@ -57,6 +58,7 @@ def _without_header(rows: Sequence[Row], profile: Profile, reading: Reading) -> 
             profile.is_thin(rows[start - 1]) or profile.is_comment(rows[start - 1])
         ):
             start -= 1
+        start = max(start, after_details(rows, 0, profile))
         if any(map(any, rows[:start])):
             notes.append(Note(f"Skipped {counted(start, 'row')} above the data.", "skip_rows"))
     width = max([profile.width, *map(len, rows[start : start + 1])])
@@ -66,10 +68,13 @@ def _without_header(rows: Sequence[Row], profile: Profile, reading: Reading) -> 
 def _header_at(position: int, rows: Sequence[Row], profile: Profile, reading: Reading) -> Header:
     notes = []
     names = _uncommented(rows[position], profile.width)
+    if all(re.fullmatch("'.*'", name) for name in names):
+        names = [name[1:-1] for name in names]
     if reading.header_row is None and any(map(any, rows[:position])):
         text = f"Took row {position + 1} as the header, and skipped what is above it."
         notes.append(Note(text, "header_row"))
-        if _completes(rows[position - 1], names, profile):
+        is_joinable = not follows_summary(rows, position, profile)
+        if is_joinable and _completes(rows[position - 1], names, profile):
             names = _joined(rows[position - 1], names)
     elif reading.header_row is None and profile.is_data(names):
         notes.append(
@@ -77,18 +82,19 @@ def _header_at(position: int, rows: Sequence[Row], profile: Profile, reading: Re
         )
 
     if reading.skip_rows is None:
-        start = _after_subheadings(rows, position + 1, profile)
+        start = after_subheadings(rows, after_details(rows, position + 1, profile), profile)
     else:
         start = position + 1 + reading.skip_rows
     below = [row for row in rows[position + 1 : start] if any(row) and not profile.is_comment(row)]
     if below and reading.skip_rows is None:
         text = f"Took {counted(len(below), 'row')} below the header as units or names, not data."
         notes.append(Note(text, "skip_rows"))
-    if below and not _is_units(below[0]) and _completes(below[0], names, profile):
+    if below and not is_units(below[0]) and _completes(below[0], names, profile):
         names = _joined(names, below.pop(0))
-    units = next(filter(_is_units, below), below[0] if len(below) == 1 else [])
+    units = next(filter(is_units, below), below[0] if len(below) == 1 else [])
     units = [re.sub(r"^(?:(?i:units?):?|[-=:]+)$|^[\[(](.*)[\])]$", r"\1", unit) for unit in units]
-    if any(map(profile.is_data, below)):  # The user skipped rows of data.
+    # The user may have skipped rows of data, and nothing shows which units a short row lacks.
+    if any(map(profile.is_data, below)) or len(units) < min(len(names), profile.width):
         units = []
 
     if len(names) == profile.width - 1 and any(row[-1] for row in rows[start:] if row):
@@ -104,14 +110,16 @@ def _guess_header_row(rows: Sequence[Row], profile: Profile) -> int | None:
     first = _first_data_row(rows, profile)
     above = [index for index in range(first) if profile.is_heading(rows[index])]
     above = [index for index in above if _covers(rows[index], profile, 0.5)]
-    complete = above and _covers(rows[above[-1]], profile, 1) and _variety(rows[above[-1]]) > 1
+    if above and follows_summary(rows, above[-1], profile):
+        return above[-1]
+    complete = above and _covers(rows[above[-1]], profile, 1) and variety(rows[above[-1]]) > 1
     if not complete and _labels_columns(rows[first], rows[first + 1 : first + 30], profile):
         return first
     if not above:
         comments = [index for index in range(first) if profile.is_comment(rows[index])]
         for index in reversed(comments):
             names = _uncommented(rows[index], profile.width)
-            if len(names) == profile.width and profile.is_heading(names) and not _is_units(names):
+            if len(names) == profile.width and profile.is_heading(names) and not is_units(names):
                 return index
         return None
 
@@ -120,15 +128,19 @@ def _guess_header_row(rows: Sequence[Row], profile: Profile) -> int | None:
     for index in reversed(above[:-1]):
         if all(map(any, rows[index : block[0]])):
             block.insert(0, index)
-    richest = max(_variety(rows[index]) for index in block)
-    candidates = [index for index in block if _variety(rows[index]) >= 0.75 * richest]
+    # A logger's first line describes the station, in more cells than the table has columns.
+    fitting = [index for index in block if not any(rows[index][profile.width :])]
+    if fitting and variety(rows[fitting[0]]) == profile.width and not is_units(rows[fitting[0]]):
+        block = fitting
+    richest = max(variety(rows[index]) for index in block)
+    candidates = [index for index in block if variety(rows[index]) >= 0.75 * richest]
     for index in range(candidates[0] + 1, first):
-        if _is_units(rows[index]):
+        if is_units(rows[index]):
             return max(candidate for candidate in candidates if candidate < index)
     if len(profile.shapes) > 1 and profile.width == 2:  # A line such as "Source,Lab 3" fits too.
         return candidates[-1]
     # Of two full rows, the upper has the names, unless it is a sentence with commas in it.
-    return max(candidates, key=lambda index: (not _is_prose(rows[index]), _variety(rows[index])))
+    return max(candidates, key=lambda index: (not _is_prose(rows[index]), variety(rows[index])))
 
 
 def _header_of_words(rows: Sequence[Row], profile: Profile) -> int | None:
@@ -154,6 +166,8 @@ def _first_data_row(rows: Sequence[Row], profile: Profile) -> int:
         profile.is_heading(row) and _covers(row, profile, 1) and not profile.is_thin(row)
         for row in rows[:first]
     )
+    if headed and follows_summary(rows, first + 1, profile):
+        return first + 2
     if headed and all(map(any, rows[first:])):
         return first
 
@@ -218,32 +232,6 @@ def _labels_columns(row: Row, below: Sequence[Row], profile: Profile) -> bool:
     return enough and are_ordered(row) and not any(map(are_ordered, below))
 
 
-def _after_subheadings(rows: Sequence[Row], start: int, profile: Profile) -> int:
-    """Return the row after the units, rules and second names that follow a header."""
-    end = start
-    for index in range(start, min(start + 6, len(rows))):
-        row = rows[index]
-        if not any(row) or profile.is_comment(row):
-            continue
-        values, words = profile.count(row)
-        is_rule = all(re.fullmatch(r":?[-=+]{3,}:?|", cell) for cell in row)
-        is_units = all(is_unit(cell) for cell in row if cell)
-        recurs = any(
-            shape_of(row[at]) is Shape.WORD and row[at : at + 1] == other[at : at + 1]
-            for other in rows[index + 3 : index + 200]
-            for at in profile.shapes
-            if at < len(row) and other != row
-        )
-        # Right below a full header, one word throughout, such as "refused", is a record's answer.
-        one_word = _variety([row[at] for at in profile.shapes if at < len(row)]) == 1
-        is_answer = words == 1 or (one_word and index == start and all(rows[start - 1]))
-        is_heading = words > values and not recurs and (not is_answer or _is_units(row))
-        if not (is_rule or is_heading or (is_units and not values and not recurs)):
-            break
-        end = index + 1
-    return end
-
-
 def _covers(row: Row, profile: Profile, share: float) -> bool:
     """Say whether `row` has a name over that share of the columns of values."""
     if profile.width < 3 and any(row[profile.width + 1 :]):  # A sentence with commas.
@@ -260,15 +248,6 @@ def _is_prose(row: Row) -> bool:
     return ": " in row[0] or row[0].endswith(":") or row[0].count(" ") > 3
 
 
-def _variety(row: Row) -> int:
-    return len(set(row) - {""})
-
-
-def _is_units(row: Row) -> bool:
-    cells = [cell for cell in row if cell]
-    return sum(map(is_unit, cells)) > len(cells) / 2
-
-
 def _uncommented(row: Row, width: int) -> list[str]:
     """Return the names in ``# x, y``. In ``#, name`` and ``# of legs``, the # is part of one."""
     if re.fullmatch(r"#+|%|//|!", row[0]):
@@ -278,7 +257,7 @@ def _uncommented(row: Row, width: int) -> list[str]:
 
 def _completes(other: Row, names: Row, profile: Profile) -> bool:
     """Say whether a second header row is needed to tell the columns of `names` apart."""
-    if len(other) != len(names) or _variety(other) < 2 or not profile.is_heading(other):
+    if len(other) != len(names) or variety(other) < 2 or not profile.is_heading(other):
         return False
     counts = Counter(names)
     return any(

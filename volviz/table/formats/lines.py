@@ -14,10 +14,11 @@ from volviz.table.formats.dialect import SPACES, WIDE_SPACES, Dialect, split_ali
 from volviz.table.formats.header import Header
 from volviz.table.formats.rows import COMMENT, Row, as_frame
 from volviz.table.options import Reading
-from volviz.table.parsing.cells import VALUES, shape_of
+from volviz.table.parsing.cells import VALUES, Shape, shape_of
 from volviz.table.wording import Note
 
 _BATCH_ROWS = 20_000
+_TAIL_LINES = 50
 
 
 class LineSplitter:
@@ -34,16 +35,20 @@ class LineSplitter:
         filled = [index for index, line in enumerate(lines) if line.strip()]
         footer = filled[-reading.footer_rows :] if reading.footer_rows else []
         self.footer_start = min(footer, default=len(lines))
+        records = (i for i in filled[-_TAIL_LINES:] if self._is_record(lines[i].split()))
         self.last_line = max(filled, default=0) + 1
+        self.last_spaced_record = max(records, default=0) + 1
 
     def split(self, dialect: Dialect) -> tuple[pl.DataFrame, list[Note]]:
         """Return the rows as text, and notes on those that had to be mended."""
         short_lines: list[int] = []
-        rows = self._rows(dialect, short_lines)
-        frames = [as_frame([], self.width)]
+        # Between spaces, a spare column takes the remarks that follow some rows.
+        width = self.width + (dialect.delimiter in (SPACES, WIDE_SPACES))
+        rows = (row + [""] * (width - len(row)) for row in self._rows(dialect, short_lines))
+        frames = [as_frame([], width)]
         try:
             while batch := list(islice(rows, _BATCH_ROWS)):
-                frames.append(as_frame(batch, self.width))
+                frames.append(as_frame(batch, width))
                 report("Reading the file", min(1, len(frames) * _BATCH_ROWS / len(self.lines)))
         except csv.Error:
             body, notes = self.split(replace(dialect, broken_quotes=True))
@@ -55,14 +60,18 @@ class LineSplitter:
             return as_frame(aligned, self.width), [note]
         return pl.concat(frames), self._notes(short_lines)
 
-    def _rows(self, dialect: Dialect, short_lines: list[int]) -> Iterator[Row]:
+    def _rows(self, dialect: Dialect, short_lines: list[int]) -> Iterator[list[str]]:
         spaced = dialect.delimiter in (SPACES, WIDE_SPACES)
         for line, row in dialect.split(self.lines):
             if len(row) >= self.width and not any(row[self.width :]):
                 yield row[: self.width]
                 continue
-            # Between spaces, nothing shows which cell is missing, unless the file ends there.
-            fillable = len(row) < self.width and (not spaced or line == self.last_line)
+            if spaced and self._ends_in_remark(row):
+                yield [*row[: self.width], " ".join(row[self.width :])]
+                continue
+            # Between spaces, nothing shows which cell is missing, unless the data end there.
+            is_last = line in (self.last_line, self.last_spaced_record)
+            fillable = len(row) < self.width and (not spaced or is_last)
             if line > self.footer_start or not self._is_record(row):
                 row = row if fillable and not spaced else [self.lines[line - 1].strip()]
             elif fillable:
@@ -74,7 +83,14 @@ class LineSplitter:
                     f"{counted(self.width, 'column')}. Mend that line, or check --delimiter, "
                     "--header-row and --footer-rows."
                 )
-            yield row + [""] * (self.width - len(row))
+            yield row
+
+    def _ends_in_remark(self, row: Row) -> bool:
+        """Say whether `row` is a whole record of values with words after it, like "revised"."""
+        if len(row) <= self.width or self.width - 1 not in self.profile.shapes:
+            return False
+        values, words = self.profile.count(row)
+        return values > 1 and not words and shape_of(row[self.width]) is Shape.WORD
 
     def _is_record(self, row: Row) -> bool:
         """Tell a damaged row of data from a line of prose that happens to hold the delimiter."""

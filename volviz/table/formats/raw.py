@@ -21,6 +21,8 @@ class RawTable:
     units: dict[str, str] = field(default_factory=dict)
     kinds: dict[str, Kind] = field(default_factory=dict)
     likely_decimal: DecimalMark | None = None
+    comma_columns: tuple[str, ...] = ()
+    """The columns that are numbers already, and were written with a decimal comma."""
 
 
 def check_width(count: int, name: str) -> None:

@@ -148,7 +148,7 @@ def _find_tables(node: Any, path: str, depth: int, name: str) -> Iterator[tuple[
 
 def _rows_of_object(node: dict[str, Any]) -> list[Any] | None:
     """Return the rows of an object that is itself a table, in one of the layouts of pandas."""
-    names, rows = node.get("columns"), node.get("data", node.get("rows"))
+    names, rows = node.get("columns", node.get("fields")), node.get("data", node.get("rows"))
     if isinstance(names, list) and isinstance(rows, list) and _all(rows, list):
         labels = [label.get("name", "") if isinstance(label, dict) else label for label in names]
         labels = unique_names(map(str, labels))[0]
@@ -162,6 +162,9 @@ def _rows_of_object(node: dict[str, Any]) -> list[Any] | None:
         if len(children) > 1 or not _all(children[0], list):
             return [dict(zip(node, row, strict=True)) for row in zip(*children, strict=True)]
     if len(children) > 1 and _all(children, dict):
+        # One object of columns beside another of their units is no pair of records.
+        if len({_all(list(child.values()), list) for child in children}) > 1:
+            return None
         keys = dict.fromkeys(key for child in children for key in child)
         if sum(map(len, children)) <= len(keys) * len(children) / 2:
             return None

@@ -11,7 +11,7 @@ from statistics import median
 
 import polars as pl
 
-from volviz.table.parsing.cells import VALUES, Shape, shape_of
+from volviz.table.parsing.cells import VALUES, Shape, is_unit, shape_of
 
 Row = Sequence[str]
 """Trimmed cells, with "" for an empty one."""
@@ -69,6 +69,17 @@ class Profile:
         """Say whether `row` has too few cells to be typical, like "Exported:, 2020-01-01"."""
         filled = sum(map(bool, row))
         return filled < self.filled and filled <= max(2, self.filled / 2)
+
+
+def variety(row: Row) -> int:
+    """Return the number of different cells in `row`."""
+    return len(set(row) - {""})
+
+
+def is_units(row: Row) -> bool:
+    """Say whether most cells of `row` are units."""
+    cells = [cell for cell in row if cell]
+    return sum(map(is_unit, cells)) > len(cells) / 2
 
 
 def modal_width(rows: Sequence[Row]) -> int:

@@ -28,7 +28,7 @@ _ROUNDED = r"^-?(?:0|[1-9][0-9]*)(?:\.[0-9]{0,8}[1-9])?$"
 def read_workbook(data: bytes, reading: Reading, name: str) -> RawTable:
     """Read the sheet that the user names, or else the first that holds a real table."""
     locked = VolvizError(f"{name} is protected by a password: save a copy without one.")
-    if not data.startswith(b"PK") and _ENCRYPTED in data:
+    if _is_encrypted(data):
         raise locked
     _check_extent(data, name)
     try:
@@ -52,6 +52,14 @@ def read_workbook(data: bytes, reading: Reading, name: str) -> RawTable:
     header = find_header(head, reading, name)
     header = replace(header, names=[text.removesuffix(" 00:00:00") for text in header.names])
     return finish_table(cells[header.data_start :], header, reading, notes, "point")
+
+
+def _is_encrypted(data: bytes) -> bool:
+    if not data.startswith(b"PK"):
+        return _ENCRYPTED in data
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        manifest = "META-INF/manifest.xml"
+        return manifest in archive.namelist() and b":encryption-data" in archive.read(manifest)
 
 
 def _load(book: fastexcel.ExcelReader, sheet: str, dtype: fastexcel.DType) -> pl.DataFrame:

@@ -6,6 +6,8 @@ The patterns are written in the syntax that Python and Polars share.
 import re
 from enum import Enum, auto
 
+from volviz.table.parsing.months import with_english_month
+
 _SPREADSHEET_ERRORS = (
     r"#(?:n/a|na|nv|n/d|div/0|value|valeur|wert|ref|bezug|name|num|zahl|null|spill|calc|error)[!?]?"
 )
@@ -15,7 +17,7 @@ MISSING_TEXT = rf"^(?:|NA|NaN|nan|NaT|\\N|\?|(?i:n/a|null|<na>|\(null\)|{_SPREAD
 MISSING_VALUE = (
     r"(?i)^(?:[-–—−.…*?_#:/x ]*|n[./ ]?[adrv]\.?|-?nan|nat|null|none|nil|\\n|<na>|\(null\)|\(x\)"
     r"|\(na\)|k\.a\.|missing|unknown|undefined|blank|no data|not (?:available|applicable)"
-    rf"|err:\d+|-?1\.#(?:ind|qnan)0*|{_SPREADSHEET_ERRORS})$"
+    rf"|: [a-z]{{1,3}}|err:\d+|-?1\.#(?:ind|qnan)0*|{_SPREADSHEET_ERRORS})$"
 )
 """Missing among numbers or dates."""
 
@@ -25,8 +27,10 @@ UNIT = (
     r"|[km]?[VAWJN]|[kMG]?(?:Hz|Wh?)|[hkM]?Pa|[kMGT]B|m?bar|m?mol|pp[mb]|k?cal|lbs?|oz|ft|in|mi"
     r"|mph|rpm|dB|psi|ha|K|t|h|hrs?|min|sec|days?|years?|yrs?)(?:/[\w²³]{1,4})?"
 )
+FLAG = r"(?:[*#†‡]{1,3}| [bcdefnpruz]{1,3})"
+"""A footnote mark, or the letters by which statistical offices mean "estimated" and the like."""
+
 DIGITS = r"(?:[0-9]+(?:[.,'’ ][0-9]+)*[.,]?|[.,][0-9]+)(?:[eE][-+]?[0-9]+|[dD][-+][0-9]+)?"
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = (
     r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
     r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
@@ -35,7 +39,7 @@ DATE = (
     r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<first>[0-9]{{1,4}}|{_MONTH})(?:st|nd|rd|th)?(?P<mark>[-/. 年년]) ?"
     rf"(?P<second>[0-9]{{1,4}}|{_MONTH})(?:st|nd|rd|th)?"
-    r"(?:[-/., 月월]{1,2}(?P<third>[0-9]{1,4}))?[月日일.]?"
+    r"(?:[-/., 月월]{1,2}(?P<third>[0-9]{1,4}))?(?: ?г)?[月日일.]?"
     r"(?:[t ,_]+(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})"
     r"(?:[:.](?P<seconds>[0-9]{2}(?:[.,][0-9]+)?))? ?(?P<half>[ap])?(?:\.?m\.?)?"
     r" ?(?P<utc>z|utc|gmt)?(?:(?P<zone_hours>[-+][0-9]{2}):?(?P<zone_minutes>[0-9]{2})?)?)?$"
@@ -66,7 +70,10 @@ _PATTERNS = (
         Shape.QUANTITY,
         re.compile(rf"[-+−(<>~]?{CURRENCY}? ?[-−(]?{DIGITS} ?(?:{CURRENCY}|{UNIT})?\)?$"),
     ),
+    (Shape.NUMBER, re.compile(rf"[-+−]?{DIGITS} ?{FLAG}$")),
+    (Shape.WORD, re.compile(r"\d{4}[-/]\d{4}$")),  # A span of years.
     (Shape.DATE, re.compile(DATE)),
+    (Shape.DATE, re.compile(r"[12]\d{3}[01]\d[0-3]\d(?::\d{4}|T\d{6}Z?)$")),
     (Shape.DATE, re.compile(r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?$")),
 )
 _LOOSE_DIGITS = re.compile(r"\d \d{1,2}(?!\d)|\d \d{4}|[.,]\d+ \d|,\d{1,2},|\.\d+,\d+\.")
@@ -79,7 +86,7 @@ def shape_of(cell: str) -> Shape:
         return Shape.EMPTY
     if len(cell) > 50:
         return Shape.WORD
-    cell = cell.replace("\u00a0", " ").replace("\u202f", " ")
+    cell = with_english_month(cell.replace("\u00a0", " ").replace("\u202f", " "))
     for shape, pattern in _PATTERNS:
         if pattern.match(cell) and (shape is Shape.DATE or not _LOOSE_DIGITS.search(cell)):
             return shape

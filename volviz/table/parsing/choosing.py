@@ -6,6 +6,7 @@ table in the same way.
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -28,6 +29,7 @@ from volviz.table.parsing.parsers import Parser, trimmed
 from volviz.table.wording import Remarks, listed
 
 _MAX_CATEGORIES = 1_000
+_DECIMAL_COMMA = "Read {names} with a decimal comma, as in 1.234,5."
 
 
 def choose_parsers(
@@ -35,6 +37,7 @@ def choose_parsers(
     reading: Reading,
     kinds: Mapping[str, Kind],
     likely_decimal: DecimalMark | None = None,
+    comma_columns: tuple[str, ...] = (),
 ) -> tuple[list[Parser], list[Note]]:
     """Return a parser for each column, and a note for each guess.
 
@@ -42,6 +45,7 @@ def choose_parsers(
     ----------
     kinds : the kinds that the user or the file states, by exact name
     likely_decimal : what the format suggests, for when the cells do not tell
+    comma_columns : those that were read with a decimal comma in splitting the file
     """
     evidence: list[NumberEvidence | DateEvidence | None] = []
     remarks = Remarks()
@@ -51,6 +55,9 @@ def choose_parsers(
 
     # A column that cannot tell its own conventions follows those of the other columns.
     marks = {found.decimal for found in evidence if isinstance(found, NumberEvidence)} - {None}
+    for name in comma_columns:
+        marks.add("comma")
+        remarks.add(_DECIMAL_COMMA, name, "decimal")
     dates = [found for found in evidence if isinstance(found, DateEvidence) and found.example]
     orders = {found.orders[0] for found in dates if len(found.orders) == 1}
     mark = marks.pop() if len(marks) == 1 else None
@@ -66,10 +73,12 @@ def choose_parsers(
         if isinstance(found, NumberEvidence):
             numbers = _number_format(name, found, reading, mark, continental, remarks)
             unit = found.units[0] if len(found.units) == 1 else None
-            parsers.append(Parser("number", numbers, unit, *common))
+            refused = {"comma": found.points, "point": found.commas}.get(reading.decimal or "")
+            has_more = bool(found.unreadable or found.units or found.flag or refused)
+            parsers.append(Parser("number", numbers, unit, *common, keeps_remainder=has_more))
         elif isinstance(found, DateEvidence):
             days = _date_format(name, found, reading, order, continental, remarks)
-            parsers.append(Parser("date", days, None, *common))
+            parsers.append(Parser("date", days, None, *common, bool(found.unreadable)))
         else:
             parsers.append(_plain_parser(series, kinds.get(name), reading, remarks))
     return parsers, remarks.notes()
@@ -107,7 +116,7 @@ def _examine(
         if found.readable >= len(cells) / 2:
             remarks.add(f"Kept {{names}} as text: {reason}.", name, "column_kinds")
         return None
-    return found
+    return replace(found, unreadable=len(cells) - found.readable)
 
 
 def _needs_parsing(series: pl.Series, kind: Kind | None) -> bool:
@@ -148,6 +157,9 @@ def _number_format(
     if len(found.units) == 1:
         unit = "percentage points" if found.units[0] == "%" else found.units[0]
         remarks.add(f"Read {{names}} as numbers, in {unit}.", name, "column_kinds")
+    if found.flag:
+        text = "Read the numbers in {names} without the flags that follow some of them."
+        remarks.add(text, name, "column_kinds")
     if found.bracketed:
         remarks.add("Read numbers in brackets as negative in {names}.", name, "column_kinds")
     if reading.decimal:
@@ -166,7 +178,7 @@ def _number_format(
     elif found.points and found.commas:
         remarks.add("Read both decimal points and decimal commas in {names}.", name, "decimal")
     elif mark == "comma" and (found.commas or doubtful):
-        remarks.add("Read {names} with a decimal comma, as in 1.234,5.", name, "decimal")
+        remarks.add(_DECIMAL_COMMA, name, "decimal")
     elif doubtful and "," in doubtful:
         remarks.add('Read "," as grouping thousands in {names}.', name, "decimal")
     return NumberFormat(mark or "point", found.whole)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from volviz.table.options import DateOrder
-from volviz.table.parsing.cells import DATE, MONTHS
+from volviz.table.parsing.cells import DATE
+from volviz.table.parsing.months import MONTHS, with_english_months
 
 ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 CENTURY_PIVOT = 69
@@ -17,6 +18,9 @@ _ISO_PATTERNS = (
     "%Y-%m-%d %H:%M:%S%.f",
     "%Y-%m-%dT%H:%M:%S%.f",
     "%Y-%m-%dT%H:%M:%S%.fZ",
+    "%Y%m%dT%H%M%S",
+    "%Y%m%dT%H%M%SZ",
+    "%Y%m%d:%H%M",
 )
 
 
@@ -64,7 +68,8 @@ class DateFormat:
             moments = _parse_spelled(cells, self.order)
         elif (pending := moments.is_null() & cells.is_not_null()).any():
             moments.scatter(pending.arg_true(), _parse_spelled(cells.filter(pending), self.order))
-        if not self.timed:
+        # The format may have been chosen on a sample in which every time was midnight.
+        if not (self.timed or _have_times(moments)):
             return moments.dt.date()
         return moments.dt.replace_time_zone("UTC" if self.zoned else None)
 
@@ -84,6 +89,7 @@ class DateEvidence:
     short_years: bool = False
     pattern: str | None = None
     count: DateCount | None = None
+    unreadable: int = 0
 
 
 def examine_dates(cells: pl.Series, order: DateOrder | None) -> DateEvidence:
@@ -154,7 +160,8 @@ def _have_times(moments: pl.Series) -> bool:
 
 
 def _split(cells: pl.Series) -> pl.DataFrame:
-    return cells.str.normalize("NFKC").str.to_lowercase().str.extract_groups(DATE).struct.unnest()
+    cells = with_english_months(cells.str.normalize("NFKC").str.to_lowercase())
+    return cells.str.extract_groups(DATE).struct.unnest()
 
 
 def _moment(order: DateOrder) -> pl.Expr:

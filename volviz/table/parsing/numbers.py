@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import polars as pl
 
 from volviz.table.options import DecimalMark
-from volviz.table.parsing.cells import CURRENCY, DIGITS, UNIT
+from volviz.table.parsing.cells import CURRENCY, DIGITS, FLAG, UNIT
 
 _PARTS = (
     rf"^(?P<sign>[-+(])? ?(?P<before>{CURRENCY})? ?(?P<inner_sign>[-(])?(?P<digits>{DIGITS})"
-    rf"(?: ?(?P<after>{CURRENCY}|{UNIT}))?(?P<end>\)|-)?$"
+    rf"(?: ?(?P<after>{CURRENCY}|{UNIT}))?(?P<end>\)|-)? ?(?P<flag>{FLAG})?$"
 )
 EXACT_SUFFIX = "e0"
 """Added to a true number that is held as text, so that no decimal mark can change its meaning."""
@@ -41,6 +41,9 @@ class NumberEvidence:
     code: str | None = None
     """A cell such as 01234, which would not survive as a number."""
     bracketed: bool = False
+    flag: str | None = None
+    """A mark that follows some numbers, such as * for an estimate."""
+    unreadable: int = 0
 
     @property
     def decimal(self) -> DecimalMark | None:
@@ -80,6 +83,7 @@ def examine_numbers(cells: pl.Series) -> NumberEvidence:
         units=tuple(parts["unit"].drop_nulls().unique(maintain_order=True)),
         code=found.code,
         bracketed=(parts["end"] == ")").any(),
+        flag=next(iter(parts["flag"].drop_nulls().str.strip_chars().head(1)), None),
     )
 
 
@@ -113,6 +117,12 @@ class NumberFormat:
         return numbers.scatter(pending.arg_true(), values)
 
 
+def beside_numbers(cells: pl.Series) -> pl.Series:
+    """Return the unit and the flag that each trimmed cell has beside its number, or ""."""
+    unit_and_flag = pl.concat_str("unit", "flag", ignore_nulls=True).str.strip_chars()
+    return _split(cells).select(unit_and_flag).to_series()
+
+
 def parse_number(text: str) -> float | None:
     """Return a number that the user typed, such as a missing value's code."""
     return float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) else None
@@ -134,6 +144,7 @@ def _split(cells: pl.Series) -> pl.DataFrame:
     is_label = cleaned.str.contains("[0-9][A-Z]$")  # 12A is a seat, and 5K is not 5 kelvin.
     return parts.select(
         "end",
+        "flag",
         digits=pl.when(balanced & ~is_label).then("digits"),
         unit=pl.coalesce("before", "after"),
         negative=sign.eq_missing("-") | pl.col("end").is_not_null(),

@@ -7,10 +7,8 @@ import polars as pl
 from volviz.table.model import Column
 from volviz.table.options import Kind
 from volviz.table.parsing.cells import MISSING_TEXT
-from volviz.table.parsing.dates import (
-    DateFormat,
-)
-from volviz.table.parsing.numbers import NumberFormat, parse_number
+from volviz.table.parsing.dates import DateFormat
+from volviz.table.parsing.numbers import NumberFormat, beside_numbers, parse_number
 
 _BLANKS = " \t\r\n\x00\u00a0\u202f\u3000\u200b\ufeff"
 _DEFUSED = r"^'([=+\-@])|^=\"(.*)\"$"
@@ -27,9 +25,15 @@ class Parser:
     missing_pattern: str = MISSING_TEXT
     missing_values: tuple[str, ...] = ()
     not_missing: tuple[str, ...] = ()
+    keeps_remainder: bool = False
 
     def apply(self, series: pl.Series) -> Column:
         """Return the column that `series` holds."""
+        values = self._values(series)
+        remainder = self._remainder(series) if self.keeps_remainder else None
+        return Column(values, self.kind, self.unit, remainder)
+
+    def _values(self, series: pl.Series) -> pl.Series:
         if self.format is not None or series.dtype == pl.String:
             series = trimmed(series)
             if self.missing_values or self.format is None:
@@ -45,7 +49,19 @@ class Parser:
             series = series.cast(pl.Int8)
         elif self.kind in ("category", "text") and series.dtype.is_float():
             series = series.fill_nan(None)
-        return Column(series, self.kind, self.unit)
+        return series
+
+    def _remainder(self, series: pl.Series) -> pl.Series:
+        """Return what each cell holds that its value does not."""
+        if self.format is None:
+            return pl.Series(dtype=pl.String).clear(len(series))
+        cells = trimmed(series)
+        distinct = cells.drop_nulls().unique()
+        distinct = distinct.filter(~self.is_missing(distinct))
+        beside = beside_numbers(distinct) if self.kind == "number" else pl.lit("")
+        rest = pl.when(self.format.parse(distinct).is_null()).then(distinct).otherwise(beside)
+        rests = pl.select(rest).to_series().replace("", None)
+        return cells.replace_strict(distinct, rests, default=None, return_dtype=pl.String)
 
     def is_missing(self, cells: pl.Series) -> pl.Series:
         """Say which trimmed cells are spellings of "missing"."""
