@@ -15,15 +15,18 @@ import numpy as np
 import polars as pl
 import psutil
 import pytest
+from click.testing import CliRunner
 from distributed import Client, LocalCluster
 from polars.testing import assert_frame_equal
 
+import volviz
 from tests.large import sorted_groups, write_parts
 from volviz import VolvizError
 from volviz.analysis import dask_engine
 from volviz.analysis.labelled import every_label, write_labelled
 from volviz.api import analyze
 from volviz.base.progress import Cancelled, watching
+from volviz.cli import main
 
 SETTINGS = {"sample_rows": 3_000, "clusters": 5, "seed": 3}
 
@@ -103,6 +106,19 @@ def test_a_dask_frame_gives_what_its_files_give(joined, parts, local):
     for analysis in joined(frame, **SETTINGS), analyze(frame, **SETTINGS):
         assert len(analysis.table) == 3_000
         np.testing.assert_array_equal(every_label(analysis) + 1, local[1]["cluster"])
+
+
+def test_the_commands_and_functions_take_the_same_flags(cluster, parts, serve, tmp_path):
+    address, counts = cluster.scheduler_address, [cluster.scheduler.n_tasks]
+    flags = [str(parts), "--sample-rows", "3000", "--engine", "dask", "--scheduler", address]
+    for command in ["info"], ["render", "-o", str(tmp_path / "scene.toml")]:
+        assert CliRunner().invoke(main, command + flags).exit_code == 0
+        counts.append(cluster.scheduler.n_tasks)
+    volviz.render(parts, tmp_path / "scene.toml", scheduler=address, steps=1, **SETTINGS)
+    counts.append(cluster.scheduler.n_tasks)
+    serve(*flags)
+    assert np.diff([*counts, cluster.scheduler.n_tasks]).min() >= 30
+    assert address not in (tmp_path / "scene.toml").read_text()
 
 
 def test_without_an_address_the_current_client_is_used_and_left_open(cluster, parts):

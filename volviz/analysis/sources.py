@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from volviz.analysis.dask_engine import DaskEngine
-from volviz.analysis.options import Computing
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError, did_you_mean
 from volviz.scene.bundled import bundled_files, bundled_scenes
+from volviz.scene.computing import Computing
 from volviz.scene.files import fingerprint, load_scene, with_paths
 from volviz.scene.model import Scene, split_settings
 from volviz.table.engine import Engine

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import rich_click as click
 from rich.table import Table
 
-from volviz.analysis.options import Computing
 from volviz.base.files import check_destination
 from volviz.cli.console import print_notes, results
 from volviz.cli.flags import command_with, scene_sections
+from volviz.scene.computing import Computing
 
 if TYPE_CHECKING:
     from volviz.analysis.results import Analysis

@@ -4,10 +4,10 @@ from typing import Any
 import rich_click as click
 from rich.table import Table
 
-from volviz.analysis.options import Computing
 from volviz.base.errors import counted
 from volviz.cli.console import results
 from volviz.cli.flags import command_with, scene_sections
+from volviz.scene.computing import Computing
 
 
 @command_with(*scene_sections("reading"), Computing)

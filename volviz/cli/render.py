@@ -5,13 +5,13 @@ from typing import Any
 
 import rich_click as click
 
-from volviz.analysis.options import Computing
 from volviz.base.errors import VolvizError
 from volviz.base.progress import DONE, report
 from volviz.cli.console import messages, print_notes, results
 from volviz.cli.flags import command_with, scene_sections
 from volviz.export.options import Output
 from volviz.export.steps import step
+from volviz.scene.computing import Computing
 from volviz.scene.model import split_settings
 
 _PLACEHOLDER = "{name}"

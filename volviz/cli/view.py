@@ -2,9 +2,9 @@ from typing import Any
 
 import rich_click as click
 
-from volviz.analysis.options import Computing
 from volviz.cli.flags import command_with, scene_sections
 from volviz.scene.bundled import DEFAULT
+from volviz.scene.computing import Computing
 from volviz.web.options import Serving
 
 

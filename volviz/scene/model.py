@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 
 from volviz.base.errors import VolvizError, did_you_mean
 from volviz.base.settings import Settings
+from volviz.scene.computing import Computing
 from volviz.scene.live import Live
 from volviz.scene.matrix import Matrix
 from volviz.scene.rules import GROUPING, And, InCluster, Not, Range, Rule, pinned
@@ -162,7 +163,7 @@ def split_settings(
 ) -> tuple[Group, dict[str, Any]]:
     """Return the settings of one `kind` among `values`, and the rest. `only` allows no rest."""
     rest = {name: value for name, value in values.items() if name not in kind.model_fields}
-    known = [*kind.model_fields, *(() if only else all_settings())]
+    known = [*kind.model_fields, *(() if only else [*all_settings(), *Computing.model_fields])]
     if unknown := [name for name in rest if name not in known]:
         raise VolvizError(f'There is no setting "{unknown[0]}".{did_you_mean(unknown[0], known)}')
     given = {
