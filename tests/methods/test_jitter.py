@@ -123,9 +123,9 @@ def test_true_positions_are_kept_and_the_lens_moves_only_rows_near_the_pointer()
         ({"positions": SEPALS[:0]}, "rows and columns"),
         ({"features": IRIS * np.nan}, "missing"),
         ({"features": [["a"]] * 150}, "must be numbers"),
-        ({"primary": 0}, "primary grid"),
-        ({"secondary": (2, 2, 2)}, "secondary grid"),
-        ({"secondary": 1000}, "coarser"),
+        ({"cells": 0}, "primary grid"),
+        ({"slots": (2, 2, 2)}, "secondary grid"),
+        ({"slots": 1000}, "coarser"),
     ],
 )
 def test_bad_input_is_explained(arguments, message):
