@@ -241,6 +241,7 @@ def _can_mix(first: pl.DataType, second: pl.DataType) -> bool:
         first.base_type() == second.base_type()
         or pl.Null in both
         or all(dtype.is_numeric() for dtype in both)
+        or all(dtype in (pl.Date, pl.Datetime) for dtype in both)
         or all(dtype in (pl.String, pl.Categorical, pl.Enum) for dtype in both)
     )
 
