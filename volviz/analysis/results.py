@@ -81,7 +81,7 @@ class Analysis:
         scene = self.scene
         if scene.parent is not None:
             outer = scene.parent.model_copy(update={"data": scene.data, "reading": scene.reading})
-            return self.cached(_inside, self.of(outer.changed(sample_rows=scene.live.sample_rows)))
+            return self.cached(_inside, self.of(outer.resampled(scene.live.sample_rows)))
         if scene.data is not None:
             size = scene.live.sample_rows
             return self.cached(_read, scene.data, scene.reading, size, self.engine), None

@@ -138,5 +138,9 @@ def _(rule: Not, analysis: "Analysis") -> Mask:
 
 @matching.register(Under)
 def _(rule: Under, analysis: "Analysis") -> Mask:
-    earlier = analysis.scene.changed(**rule.settings, **dict.fromkeys(rule.defaults))
-    return matching(rule.rule, analysis.of(earlier))
+    from volviz.analysis.sieves import in_other_sample  # It imports this module.
+
+    earlier = analysis.of(analysis.scene.under(rule))
+    if earlier.table is analysis.table:
+        return matching(rule.rule, earlier)
+    return in_other_sample(rule.rule, earlier, analysis.table)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from volviz.analysis.passes import Labeller, linear_map, on_stage
 from volviz.analysis.selection import Mask, in_lasso, in_ranges
@@ -25,7 +26,7 @@ from volviz.scene.rules import (
 )
 from volviz.table.model import Table
 from volviz.table.scaling import Scaler
-from volviz.table.scanning import Sieve
+from volviz.table.scanning import ScannedTable, Sieve
 
 if TYPE_CHECKING:
     from volviz.analysis.results import Analysis
@@ -36,14 +37,19 @@ def selection_sieve(analysis: "Analysis") -> Sieve | None:
 
     It is None if only the sample can answer: for single rows, neurons, or a lasso on curved axes.
     """
-    scene = analysis.scene
-    hidden = [Not(rule=InCluster(cluster=key)) for key in scene.bodies.hidden]
-    rules: list[Rule] = [
-        *([scene.selection] if scene.selection else []),
-        *scene.conditions,
-        *hidden,
-    ]
-    return _sieve(And(rules=tuple(rules)), analysis) if rules and analysis.crop is None else None
+    rules = analysis.scene.restrictions
+    return _sieve(And(rules=rules), analysis) if rules and analysis.crop is None else None
+
+
+def in_other_sample(rule: Rule, analysis: "Analysis", other: Table) -> Mask:
+    """Return which rows of `other`, from the same file, meet a rule as `analysis` reads it."""
+    if analysis.sampled is not None and analysis.crop is None and (sieve := _sieve(rule, analysis)):
+        return sieve(other)
+    return np.isin(_positions(other), _positions(analysis.table)[analysis.matching(rule)])
+
+
+def _positions(table: Table) -> NDArray[np.intp]:
+    return table.positions if isinstance(table, ScannedTable) else np.arange(len(table))
 
 
 def _sieve(rule: Rule, analysis: "Analysis") -> Sieve | None:
@@ -70,8 +76,7 @@ def _sieve(rule: Rule, analysis: "Analysis") -> Sieve | None:
         case Not() if part := _sieve(rule.rule, analysis):
             return partial(_negated, part)
         case Under():
-            earlier = analysis.scene.changed(**rule.settings, **dict.fromkeys(rule.defaults))
-            return _sieve(rule.rule, analysis.of(earlier))
+            return _sieve(rule.rule, analysis.of(analysis.scene.under(rule)))
     return None
 
 

@@ -13,7 +13,7 @@ from volviz.base.settings import Settings
 from volviz.scene.computing import Computing
 from volviz.scene.live import Live
 from volviz.scene.matrix import Matrix
-from volviz.scene.rules import GROUPING, And, InCluster, Not, Range, Rule, pinned
+from volviz.scene.rules import GROUPING, And, InCluster, Not, Range, Rule, Under, pinned
 from volviz.scene.scatter import Radial, Scatter
 from volviz.scene.sections import Bodies, Camera, Clustering, Display, Placement
 from volviz.scene.som import Som, SomView
@@ -97,9 +97,25 @@ class Scene(Settings):
         """Return the scene whose map is trained on the selected rows alone."""
         if self.selection is None:
             raise VolvizError("Select some rows first, then train the map on them.")
-        hidden = [Not(rule=InCluster(cluster=key)) for key in self.bodies.hidden]
-        rule = And(rules=(self.selection, *self.conditions, *hidden))
+        rule = And(rules=self.restrictions)
         return self.edited(som_rows=pinned(rule, self._by_section(["som_rows"])))
+
+    @property
+    def restrictions(self) -> tuple[Rule, ...]:
+        """What a row must meet to be both selected and shown."""
+        hidden = [Not(rule=InCluster(cluster=key)) for key in self.bodies.hidden]
+        return (*([self.selection] if self.selection else []), *self.conditions, *hidden)
+
+    def under(self, rule: Under) -> Self:
+        """Return the scene with the earlier settings that a rule is read under."""
+        return self.changed(**rule.settings | dict.fromkeys(rule.defaults))
+
+    def resampled(self, size: int | None) -> Self:
+        """Return the scene whose selection picks the same rows from a sample of another size."""
+        if size == self.live.sample_rows:
+            return self
+        rule = And(rules=self.restrictions) if self.restrictions else None
+        return self.selecting(rule).edited(sample_rows=size)
 
     def selecting(self, rule: Rule | None) -> Self:
         return self.model_copy(update={"selection": rule})
@@ -179,7 +195,7 @@ def explain(error: ValidationError) -> str:
     """Return the first thing that Pydantic objected to, as one sentence."""
     problems = error.errors()
     first = problems[0]
-    path = [str(part) for part in first["loc"]]
+    path = [str(part) for part in first["loc"]] or ["The value"]
     name = next((part for part in reversed(path) if part in all_settings()), path[0])
     if first["type"] == "extra_forbidden":
         return _unknown_key(path[-1])

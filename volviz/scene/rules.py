@@ -142,8 +142,8 @@ def pinned(rule: Rule, earlier: Mapping[str, Mapping[str, Any]]) -> Rule:
     values = {
         name: value
         for section, settings in earlier.items()
-        if section in _sections_read(rule)
         for name, value in settings.items()
+        if {section, name} & _dependencies(rule)
     }
     if not values:
         return rule
@@ -161,13 +161,15 @@ def pinned(rule: Rule, earlier: Mapping[str, Mapping[str, Any]]) -> Rule:
     )
 
 
-def _sections_read(rule: Rule) -> frozenset[str]:
-    """Return the sections of the Scene that decide which rows meet `rule`."""
+def _dependencies(rule: Rule) -> frozenset[str]:
+    """Return the sections of the Scene, and single settings, that decide which rows meet `rule`."""
     match rule:
         case And(rules=parts) | Or(rules=parts):
-            return frozenset().union(*map(_sections_read, parts))
+            return frozenset().union(*map(_dependencies, parts))
         case Not(rule=inner) | Under(rule=inner):
-            return _sections_read(inner)
+            return _dependencies(inner)
+        case Rows() | InFill():
+            return frozenset({"sample_rows"})
         case InCluster() | InPrototypes():
             return GROUPING
         case Neurons():

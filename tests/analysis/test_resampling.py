@@ -1,0 +1,35 @@
+"""A scene that is opened with a sample of another size still means the same rows."""
+
+import numpy as np
+import pytest
+
+from tests.large import sorted_groups, write_parts
+from volviz.analysis.labelled import selected_positions
+from volviz.api import analyze
+from volviz.scene.rules import InCluster, Rows
+
+FRAME = sorted_groups(9_000)
+
+
+@pytest.fixture(scope="module")
+def analysis(tmp_path_factory):
+    parts = write_parts(FRAME, tmp_path_factory.mktemp("large") / "parts", 3)
+    return analyze(parts, sample_rows=500, clusters=3)
+
+
+@pytest.mark.parametrize("size", [300, 2_000, 9_000])
+def test_a_selected_cluster_keeps_its_rows(analysis, size):
+    before = analysis.of(analysis.scene.selecting(InCluster(cluster="2")))
+    after = analysis.of(before.scene.edited(sample_rows=size))
+    (group,) = before.table.frame["group"].filter(before.selected).unique()
+    assert np.array_equal(after.selected, after.table.frame["group"] == group)
+    assert np.array_equal(selected_positions(after), np.flatnonzero(FRAME["group"] == group))
+
+
+def test_rows_picked_in_the_sample_are_found_in_the_whole_table(analysis):
+    scene = analysis.scene.selecting(Rows(rows=(3, 400)))
+    picked = analysis.table.frame["id"].gather([3, 400]).to_list()
+    assert selected_positions(analysis.of(scene.edited(sample_rows=9_000))).tolist() == picked
+
+    inside = analysis.of(scene.inside().edited(sample_rows=9_000))
+    assert inside.table.frame["id"].gather(inside.crop).to_list() == picked
