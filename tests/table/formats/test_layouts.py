@@ -45,6 +45,12 @@ def test_the_header_is_found_among_other_lines(read, top, delimiter):
     assert (frame.columns, frame.rows()) == (NAMES, ROWS)
 
 
+def test_the_first_of_many_details_names_a_series(read):
+    top = "Title,Output\nCode,AB\nSet,QN\nUnit,m\nIssued,30-09-2020\nNotes,\n"
+    frame = read(top + "".join(f"{row[0]},{row[1]}\n" for row in ROWS)).frame
+    assert (frame.columns, frame.rows()) == (["Title", "Output"], [row[:2] for row in ROWS])
+
+
 def test_details_above_data_without_a_header_are_skipped(read):
     top = "PLACE,hut,hill\nDESIGN,1,2,3,4,5,6\nPERIODS,1,summer,winter\n"
     assert read(top + lines(",")).frame.rows() == ROWS

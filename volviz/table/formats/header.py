@@ -132,6 +132,10 @@ def _guess_header_row(rows: Sequence[Row], profile: Profile) -> int | None:
     fitting = [index for index in block if not any(rows[index][profile.width :])]
     if fitting and variety(rows[fitting[0]]) == profile.width and not is_units(rows[fitting[0]]):
         block = fitting
+    # In a list of details that goes on below its last full row, the first one names the series.
+    trailing = rows[block[-1] + 1 : after_details(rows, block[0] + 1, profile)]
+    if len(block) > 3 and any(any(row) and not is_units(row) for row in trailing):
+        return block[0]
     richest = max(variety(rows[index]) for index in block)
     candidates = [index for index in block if variety(rows[index]) >= 0.75 * richest]
     for index in range(candidates[0] + 1, first):
