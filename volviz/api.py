@@ -73,6 +73,8 @@ def view(data: Any = DEFAULT, **settings: Any) -> "Viewer":
     is_saved = isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".toml"
     if not is_saved and "steps" not in settings:
         analysis = progressive_if_large(analysis)
+    if analysis.sampled is not None:  # Once the server's loop runs, Ctrl-C would wait for a pass.
+        analysis.shapes  # noqa: B018
     return open_viewer(analysis, serving)
 
 

@@ -66,7 +66,7 @@ def test_run_pause_steer_zoom_twice_and_come_back(workbench, tmp_path):
         press(bench, "Zoom in")
         wait_for(bench, f"live.depth === {depth} && live.step >= 2")
         pause(bench)
-        assert bench.state("live")["rows"] == levels[-1][1]
+        assert bench.state("live")["rows"] == f"{levels[-1][1]:,} rows"
 
     saved = analyze(bench.download(tmp_path, "Save"))
     assert saved.progress.prototypes.plane.tolist() == bench.state("live")["plane"]

@@ -38,7 +38,7 @@ def cluster_picture(
     if dots and (scale := chosen_scale(analysis)):
         legends.append(scale.legend)
     if caption is None:
-        caption = [_body_fact(analysis)]
+        caption = [body_fact(analysis)]
     return Picture(
         shapes=(*shapes, *guides, *([dots] if dots else [])),
         axes=layout.axes,
@@ -59,7 +59,7 @@ def _default_dots(analysis: Analysis) -> Dots:
     return prototype_dots(analysis, analysis.progress.prototypes)
 
 
-def _body_fact(analysis: Analysis) -> str:
+def body_fact(analysis: Analysis) -> str:
     share = f"{analysis.scene.bodies.coverage:.0%}"
     if analysis.progress is not None:
         return f"each body holds about {share} of its rows"

@@ -4,17 +4,20 @@ import asyncio
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from aiohttp import web
 from trame.widgets import html
 
 from volviz.analysis.colors import css
+from volviz.analysis.estimates import rows_in_view
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
+from volviz.base.errors import VolvizError
 from volviz.scene.live import MAX_STEPS, RUN_SETTINGS
 from volviz.scene.model import Scene
 from volviz.scene.rules import Combination, InPrototypes
 from volviz.table.features import FeatureMatrix
 from volviz.table.unscaling import unscaled
-from volviz.web.panel import Panel, action
+from volviz.web.panel import Panel, action, route
 from volviz.web.widgets import component, control
 
 if TYPE_CHECKING:
@@ -70,20 +73,17 @@ class LivePanel(Panel):
         """Whether `scene` brings in another table, and does so progressively."""
         return scene.live.steps > 0 and (self._last is None or scene.data != self._last.data)
 
+    @route("GET", "settled")
+    async def settled(self, request: web.Request) -> web.Response:
+        """Like the workbench's action, which would keep Cancel waiting behind it on the socket."""
+        return web.json_response(await self.bench.settled())
+
     @action
-    async def live_step(self) -> str:
-        """Take a step. Answer "moving", "settled" or, if it was cancelled or refused, "stopped"."""
-        scene, before = self.session.scene, self.session.shown.progress
+    def live_step(self) -> None:
+        scene = self.session.scene
         if scene.live.steps == MAX_STEPS:
-            with self.state:
-                self.bench.tell(f"A run ends after {MAX_STEPS:,} steps. Reset it to go on.")
-            return "stopped"
+            raise VolvizError(f"A run ends after {MAX_STEPS:,} steps. Reset it to go on.")
         self.session.request(scene.edited(steps=scene.live.steps + 1), "live")
-        await self.session.settled()
-        progress = self.session.shown.progress
-        if progress is None or progress is before:
-            return "stopped"
-        return "settled" if progress.settled else "moving"
 
     @action
     def live_reset(self, steps: int) -> None:
@@ -91,12 +91,12 @@ class LivePanel(Panel):
         self.session.request(self.session.scene.edited(steps=steps, earlier_steps=None))
 
     @action
-    async def live_rest(self) -> None:
+    def live_rest(self) -> None:
         """Find every row's prototype while nothing moves, so that a brush links at once."""
         from volviz.analysis.progressive import owners
 
         if (analysis := self.session.shown).scene.live.steps:
-            await asyncio.to_thread(owners, analysis)
+            asyncio.get_running_loop().run_in_executor(None, owners, analysis)
 
     @action
     def steer(self, values: dict[str, Any]) -> None:
@@ -132,8 +132,8 @@ def _describe(analysis: Analysis, progress: "Progress") -> dict[str, Any]:
     return {
         "step": progress.steps,
         "seen": min(progress.rows_drawn, len(features.rows)),
-        "rows": round(len(features.rows) * analysis.rows_per_row),
-        "held": len(features.rows),
+        "rows": rows_in_view(analysis),
+        "sampled": None if analysis.sampled is None else len(analysis.sampled),
         "movements": progress.movements[-_MOST_MOVEMENTS:],
         "goal": SETTLED,
         "depth": len(analysis.scene.ancestors()),

@@ -1,6 +1,6 @@
 // The Live panel: its buttons and readouts, and the loop that asks for one step after another.
 
-import { act, count, register } from "./app.js";
+import { act, api, count, register } from "./app.js";
 import "./live-charts.js";
 
 const [SPARK_WIDTH, SPARK_HEIGHT] = [44, 16];
@@ -9,13 +9,14 @@ const STAGE_PATIENCE_MS = 600;
 /** Names and weights go with the clusters that they belong to, so giving one pauses the run. */
 const marksOf = ({ names, hidden, cluster_weights }) => Object.keys({ ...names, ...cluster_weights }).length + hidden.length;
 
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const stage = () => document.querySelector(".volviz-viewer")?.viewer;
 
 /** Resolves once the stage has drawn a draft. Its slow, sharp frame is put off until the run ends. */
 async function stageDrafted() {
   const deadline = performance.now() + STAGE_PATIENCE_MS;
   do {
-    await new Promise((resolve) => setTimeout(resolve, 15));
+    await pause(15);
     clearTimeout(stage()?.resting);
   } while (stage()?.painting && performance.now() < deadline);
 }
@@ -40,8 +41,8 @@ register("volviz-live", {
       return this.brushed ?? this.live.lit;
     },
     seenHint() {
-      const { held, rows } = this.live;
-      return held < rows ? `Steps draw from a uniform sample of ${count(held)} rows` : "Rows drawn so far, uniformly from all";
+      const { sampled } = this.live;
+      return sampled ? `Steps draw from a uniform sample of ${count(sampled)} rows` : "Rows drawn so far, uniformly from all";
     },
   },
   watch: {
@@ -62,15 +63,17 @@ register("volviz-live", {
     },
     async ask(...call) {
       await act(...call);
-      const revision = await act("settled");
+      const revision = await (await api("settled")).json();
       // The new state arrives just after the answer.
-      while (window.trame.state.get("revision") < revision) await new Promise(requestAnimationFrame);
+      while (window.trame.state.get("revision") < revision) await pause(5);
+      await this.$nextTick();
     },
+    /** Resolves to whether the step was taken, and not cancelled or refused. */
     async step() {
-      const started = performance.now();
-      const outcome = await act("live_step");
+      const [started, before] = [performance.now(), this.live];
+      await this.ask("live_step");
       this.seconds = (performance.now() - started) / 1000;
-      return outcome;
+      return this.live && (this.live.step !== before?.step || this.live.depth !== before.depth);
     },
     async run() {
       this.running = true;
@@ -81,8 +84,7 @@ register("volviz-live", {
       while (this.running) {
         await stageDrafted();
         if (!this.running || this.brushed) continue;
-        const outcome = await this.step();
-        if (outcome === "stopped" || (outcome === "settled" && stopsWhenSettled)) this.running = false;
+        if (!(await this.step()) || (stopsWhenSettled && this.settled)) this.running = false;
       }
       this.looping = false;
       stage()?.move();
@@ -128,7 +130,7 @@ register("volviz-live", {
         </v-btn>
         <div v-if="live" class="readouts muted">
           <span data-readout="step">Step <b>{{ live.step }}</b></span>
-          <span data-readout="seen" :title="seenHint"><b>{{ count(live.seen) }}</b> of {{ count(live.rows) }} rows seen</span>
+          <span data-readout="seen" :title="seenHint"><b>{{ count(live.seen) }}</b> of {{ live.rows }} seen</span>
           <span v-if="seconds" data-readout="time" title="The time that the last step took, for all views"><b>{{ seconds.toFixed(2) }}</b> s</span>
           <span data-readout="convergence" :title="'How far the last step moved the prototypes, as a share of the distance from rows to them. Below ' + 100 * live.goal + '%, they have settled.'">
             <svg :width="SPARK_WIDTH" :height="SPARK_HEIGHT" aria-hidden="true"><polyline :points="spark" /></svg>
