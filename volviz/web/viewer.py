@@ -4,6 +4,7 @@ import asyncio
 import errno
 import ipaddress
 import os
+import shutil
 import socket
 import sys
 import webbrowser
@@ -18,9 +19,12 @@ from numpy.typing import NDArray
 from volviz.analysis.labelled import every_label, selected_positions, write_input
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
+from volviz.base.files import replacing
 from volviz.base.progress import DONE, report
 from volviz.drawing.offscreen import has_display
-from volviz.scene.files import save_scene
+from volviz.scene.files import save_scene, with_paths
+from volviz.scene.model import Scene
+from volviz.table.options import Reading
 from volviz.web.https import ssl_files
 from volviz.web.options import Serving
 from volviz.web.workbench import Workbench
@@ -45,14 +49,23 @@ class Viewer:
         return np.where(labels < 0, labels, labels + 1)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Save the scene. A table that has no file is written beside it, as Parquet."""
+        """Save the scene. A table without a file (as Parquet) and uploaded shapes go beside it."""
         shown, path = self._bench.session.shown, Path(path).absolute()
-        scene = shown.scene
-        if scene.data is None or self._bench.files.is_upload(scene.data):
+        scene, files = shown.scene, self._bench.files
+        if scene.data is None or files.is_upload(scene.data):
             data = path.with_suffix(".table.parquet")
             write_input(shown, data)
-            scene = scene.model_copy(update={"data": data, "reading": type(scene.reading)()})
-        save_scene(scene, path)
+            scene = _on_table(scene, data)
+
+        def kept(file: Path) -> Path:
+            if not files.is_upload(file):
+                return file
+            copy = path.with_name(f"{path.stem}.{file.name}")
+            with replacing(copy) as draft:
+                shutil.copyfile(file, draft)
+            return copy
+
+        save_scene(with_paths(scene, kept), path)
 
     def close(self) -> None:
         """Stop serving the page."""
@@ -62,6 +75,12 @@ class Viewer:
 
     def __repr__(self) -> str:
         return f"<volviz workbench at {self.url}>"
+
+
+def _on_table(scene: Scene, data: Path) -> Scene:
+    """Return the scene, and each that it is inside, on a file that needs no help to be read."""
+    parent = scene.parent and _on_table(scene.parent, data)
+    return scene.model_copy(update={"data": data, "reading": Reading(), "parent": parent})
 
 
 def open_viewer(analysis: Analysis, serving: Serving) -> Viewer:

@@ -1,0 +1,50 @@
+"""What `Viewer.save` keeps of files that would go away with the workbench."""
+
+import asyncio
+from pathlib import Path
+
+import pytest
+
+from volviz.api import analyze, read_table
+from volviz.scene.bundled import bundled_scenes
+from volviz.scene.files import load_scene, with_paths
+from volviz.scene.rules import InCluster
+from volviz.web.viewer import Viewer
+from volviz.web.workbench import Workbench
+
+PENGUINS = Path(__file__).parents[2] / "data/penguins.csv"
+
+
+def upload(bench, path):
+    async def pieces():
+        yield path.read_bytes()
+
+    return asyncio.run(bench.files.receive(path.name, pieces()))
+
+
+def saved_inside_a_cluster(bench, scene, path):
+    session = bench.session
+    session.shown = session.shown.of(scene.selecting(InCluster(cluster="1")).inside())
+    rows, viewer = session.shown.crop.tolist(), Viewer(bench, "")
+    viewer.save(path)
+    viewer.close()
+    reopened = analyze(path)
+    assert reopened.crop.tolist() == rows
+    return reopened
+
+
+@pytest.fixture
+def bench():
+    return Workbench(analyze(read_table(PENGUINS).frame, resolution=16))
+
+
+def test_the_way_back_out_survives_for_a_table_in_memory(bench, tmp_path):
+    reopened = saved_inside_a_cluster(bench, bench.session.scene, tmp_path / "kept.toml")
+    assert len(reopened.of(reopened.scene.parent).table) == 344
+
+
+def test_uploaded_tables_and_shapes_are_kept_beside_the_scene(bench, tmp_path):
+    example = load_scene(bundled_scenes()["counties"])
+    scene = with_paths(example, lambda path: upload(bench, path))
+    reopened = saved_inside_a_cluster(bench, scene, tmp_path / "kept.toml")
+    assert reopened.scene.matrix.shapes.read_bytes() == example.matrix.shapes.read_bytes()
