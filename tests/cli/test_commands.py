@@ -115,3 +115,9 @@ def test_a_mistake_gets_one_message_and_writes_nothing(tmp_path, monkeypatch, ar
     assert result.exit_code in (1, 2)
     assert message in result.stderr
     assert (result.stdout, list(tmp_path.iterdir())) == ("", [])
+
+
+def test_a_name_that_the_file_system_refuses_ends_in_one_message(tmp_path):
+    run = volviz("cluster", PENGUINS, "-o", tmp_path / f"{'x' * 300}.csv")
+    assert run.exit_code == 1
+    assert "Error: Cannot use" in run.output

@@ -45,6 +45,12 @@ def reporting() -> Iterator[None]:
         spinner.stop()
         messages.print(Text.assemble(("Error: ", "bold red"), str(error)))
         sys.exit(1)
+    except OSError as error:
+        if error.filename is None:  # Such as a closed pipe, which Click ends quietly.
+            raise
+        spinner.stop()
+        messages.print(f"Error: Cannot use {error.filename}: {error.strerror}.")
+        sys.exit(1)
     except MemoryError:
         messages.print("Error: there is not enough memory for this. Try fewer columns or rows.")
         sys.exit(1)
