@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volviz.analysis.estimates import how_many
 from volviz.analysis.results import Analysis
 from volviz.analysis.selection import Mask
 from volviz.table.contrast import Difference, category_mix, contrast
@@ -36,6 +37,13 @@ def selection_card(analysis: Analysis) -> Card | None:
     if analysis.focus is not None:
         return cluster_card(analysis, analysis.focus)
     return None if analysis.selected is None else _card(analysis, "Selection", analysis.selected)
+
+
+def size_in_words(analysis: Analysis, card: Card) -> str:
+    text = f"{how_many(analysis, card.size, 'row')}, {card.share:.0%} of those clustered"
+    if analysis.sampled is None:
+        return text
+    return f"{text}. This card rests on the {card.size:,} in the sample."
 
 
 def differences(analysis: Analysis, rows: Mask, others: Mask | None = None) -> list[Difference]:

@@ -6,10 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from volviz.analysis.cards import selection_card
+from volviz.analysis.cards import selection_card, size_in_words
 from volviz.analysis.colors import css, parse_colors
 from volviz.analysis.results import Analysis
-from volviz.base.errors import counted
 from volviz.drawing.fonts import font
 from volviz.drawing.picture import Legend, Picture, Theme
 
@@ -42,7 +41,7 @@ def card_lines(analysis: Analysis) -> list[Line]:
     color = "" if focus is None else css(analysis.clusters.colors[focus])
     lines = [
         Line(card.title, style="title", color=color),
-        Line(f"{counted(card.size, 'row')}, {card.share:.0%} of those clustered", style="muted"),
+        Line(size_in_words(analysis, card), style="muted"),
     ]
     for against, found in (("the rest", card.against_rest), (card.sibling, card.against_sibling)):
         if found:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from volviz.analysis.colors import css
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
-from volviz.drawing.annotation import cluster_legend, cluster_picture
+from volviz.drawing.annotation import body_fact, cluster_legend, cluster_picture
 from volviz.drawing.picture import Colors, Legend, Picture, XRay, rgba
 from volviz.drawing.view import View
 from volviz.fields.ellipsoids import Floats
@@ -39,7 +39,7 @@ def draw(analysis: Analysis) -> Picture:
         [xray],
         legends=[scale, cluster_legend(analysis)] if by_cluster else [scale],
         caption=[
-            f"each body holds {settings.coverage:.0%} of its rows",
+            body_fact(analysis),
             "stronger is more density along the ray, paler is farther",
         ],
     )

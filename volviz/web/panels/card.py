@@ -5,9 +5,8 @@ from typing import Any
 from trame.widgets import html
 from trame.widgets import vuetify3 as v
 
-from volviz.analysis.cards import Card, selection_card
+from volviz.analysis.cards import selection_card, size_in_words
 from volviz.analysis.colors import css
-from volviz.analysis.estimates import how_many
 from volviz.analysis.results import Analysis
 from volviz.drawing.rows import NO_VALUE, ColorScale, color_scale
 from volviz.scene.rules import Not
@@ -96,7 +95,7 @@ class CardPanel(Panel):
                 "key": None if focus is None else analysis.clusters.keys[focus],
                 "color": css(NO_VALUE if focus is None else analysis.clusters.colors[focus]),
                 "title": card.title,
-                "size": _size(analysis, card),
+                "size": size_in_words(analysis, card),
                 "comparisons": [
                     {"against": against, "differences": list(map(_difference, found))}
                     for against, found in comparisons
@@ -115,13 +114,6 @@ class CardPanel(Panel):
         rule = self.session.scene.selection
         if rule is not None:
             self.bench.select(rule.rule if isinstance(rule, Not) else Not(rule=rule), "new")
-
-
-def _size(analysis: Analysis, card: Card) -> str:
-    text = f"{how_many(analysis, card.size, 'row')}, {card.share:.0%} of those clustered"
-    if analysis.sampled is None:
-        return text
-    return f"{text}. This card rests on the {card.size:,} in the sample."
 
 
 def _difference(difference: Difference) -> dict[str, Any]:

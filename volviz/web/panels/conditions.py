@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from volviz.analysis.estimates import how_many
 from volviz.analysis.results import Analysis, Rows
 from volviz.base.errors import VolvizError
 from volviz.scene.model import explain
@@ -34,7 +35,8 @@ class ConditionsPanel(Panel):
             for rule, column, values in zip(rules, columns, stops, strict=True)
         ]
         kept = int(np.count_nonzero(analysis.shown)) if rules else None
-        return {"conditions": {"sliders": sliders, "kept": kept}}
+        summary = None if kept is None else f"{how_many(analysis, kept)} kept"
+        return {"conditions": {"sliders": sliders, "kept": kept, "summary": summary}}
 
     @action
     def add_condition(self, column: str) -> None:

@@ -73,7 +73,7 @@ class MatrixPanel(Panel):
         form = self._form(cell)
         rows = form.near(np.array(point), np.array(reach), self._shown_rows())
         nearest, (x, y) = rows[:_MOST_LABELS], form.places
-        names = _names(self.session.shown, nearest)
+        names = row_names(self.session.shown, nearest)
         values = [variable.column.cells(nearest) for variable in form.variables]
         labels = [
             {"name": name, "values": cells, "place": [float(x[row]), float(y[row])]}
@@ -134,8 +134,9 @@ def _matrix() -> None:
     )
 
 
-def _names(analysis: Analysis, rows: Rows) -> list[str]:
+def row_names(analysis: Analysis, rows: Rows) -> list[str]:
     """Return what to call each row: its first text, or its number."""
     texts = (column.cells(rows) for column in analysis.table.columns if column.kind == "text")
     cells = next(texts, [""] * len(rows))
-    return [cell[:40] or f"Row {row + 1:,}" for row, cell in zip(rows, cells, strict=True)]
+    numbers = (analysis.file_row(row) + 1 for row in rows)
+    return [cell[:40] or f"Row {number:,}" for number, cell in zip(numbers, cells, strict=True)]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from trame.widgets import html
 
+from volviz.analysis.estimates import how_many
 from volviz.analysis.relations import (
     MOST_COLUMNS,
     MOST_ROWS,
@@ -54,8 +55,9 @@ class PickerPanel(Panel):
         note = counted(len(columns), "column")
         if len(comparable) > len(columns):
             note = f"The first {len(columns)} of {len(comparable):,} columns"
-        sampled = f"a uniform sample of {len(rows):,} of " * (total > len(rows))
-        note += f", on {sampled}{counted(total, 'row')}"
+        is_sample = total > len(rows) or analysis.sampled is not None
+        sampled = f"a uniform sample of {len(rows):,} of " * is_sample
+        note += f", on {sampled}{how_many(analysis, total, 'row')}"
         return {
             "relations": analysis.cached(_pack, relations) | {"note": note},
             "subspaces": analysis.cached(_subspaces, relations, threshold),

@@ -1,6 +1,6 @@
 // Conditions: a range slider per column, whose range can be swept along it.
 
-import { act, count, register } from "./app.js";
+import { act, register } from "./app.js";
 
 const SWEEP_STEPS = 50;
 
@@ -79,7 +79,6 @@ register("volviz-conditions", {
   props: ["conditions", "columns"],
   data: () => ({ choosing: false }),
   methods: {
-    count,
     add(column) {
       this.choosing = false;
       if (column) act("add_condition", column);
@@ -89,7 +88,7 @@ register("volviz-conditions", {
     <section class="conditions scrolling" aria-label="Conditions">
       <header>
         <h3>Conditions</h3>
-        <span v-if="conditions.kept !== null" class="muted">{{ count(conditions.kept) }} kept</span>
+        <span v-if="conditions.summary" class="muted">{{ conditions.summary }}</span>
         <v-btn size="small" variant="text" color="primary" prepend-icon="mdi-plus" aria-label="Add a condition"
           title="Keep only the rows in a range of a column, in every view" @click="choosing = !choosing">Add</v-btn>
       </header>
