@@ -65,6 +65,11 @@ def ramp(fractions: NDArray[np.floating]) -> Floats:
     return colormaps["viridis"](0.12 + 0.86 * np.clip(fractions, 0, 1))[..., :3]
 
 
+def ramp_stops() -> tuple[str, ...]:
+    """Return the ramp as a legend draws it."""
+    return tuple(map(css, ramp(np.linspace(0, 1, 12))))
+
+
 def parse_colors(*codes: str) -> Floats:
     return np.array([list(bytes.fromhex(code[1:])) for code in codes]).reshape(-1, 3) / 255
 

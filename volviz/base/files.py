@@ -1,5 +1,6 @@
 """Writing files so that a failure never leaves half of one."""
 
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -38,3 +39,8 @@ def check_destination(path: Path, *inputs: Path | None) -> None:
         raise VolvizError(
             f"{path} is the input, which volviz never overwrites. Choose another name."
         )
+
+
+def plain_stem(name: str) -> str:
+    """Return the start of a name for a file that is made from the table called `name`."""
+    return re.sub(r"[^\w-]+", "_", name.partition(".")[0]).strip("_")[:80] or "table"

@@ -11,9 +11,8 @@ from typing import NamedTuple
 from PIL import Image, ImageDraw
 
 from volviz.desktop.dials import Dial
-from volviz.drawing.fonts import font
+from volviz.drawing.fonts import font, shortened
 from volviz.drawing.picture import Theme
-from volviz.drawing.placards import shortened
 
 HEIGHT = 86
 

@@ -1,6 +1,5 @@
 """The scene that is open on the desktop, and what keys, widgets and controllers can do to it."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
@@ -10,6 +9,7 @@ from typing import Any
 
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
+from volviz.base.files import plain_stem
 from volviz.desktop.dials import Dial, dials
 from volviz.drawing.layers import draw
 from volviz.drawing.picture import Picture
@@ -94,7 +94,7 @@ class Explorer:
     def save(self, suffix: str, output: Output | None = None) -> None:
         """Write the scene or its image to the current folder, under a name that is still free."""
         analysis = self.session.wanted
-        stem = re.sub(r"[^\w-]+", "_", analysis.table.name.partition(".")[0])[:80] or "table"
+        stem = plain_stem(analysis.table.name)
         paths = (Path(f"{stem}-{number}{suffix}").absolute() for number in count(1))
         path = next(path for path in paths if not path.exists())
         try:

@@ -21,12 +21,11 @@ from volviz.drawing.placards import Line, placard
 from volviz.drawing.still import eye_page
 from volviz.drawing.view import Stereo
 from volviz.export.options import Output
-from volviz.scene.sections import STAGE_MODES
+from volviz.scene.sections import MODE_TITLES, STAGE_MODES
 
 IDLE_SECONDS = 0.01
 
 _SIZE = (1280, 800)
-_MODE_NAMES = {"shell": "Shells", "xray": "X-ray", "contour": "Contours", "som": "SOM"}
 _STEREO = (None, *get_args(Stereo))
 _CLICK_SLACK = 3  # Pixels that a click may wander before it is a drag.
 
@@ -97,7 +96,7 @@ class Window:
         explorer, scene = self._explorer, self._explorer.session.scene
         modes = [
             Button(
-                _MODE_NAMES.get(mode, mode.capitalize()),
+                MODE_TITLES[mode],
                 f"Draw in the mode {mode} ({number})",
                 partial(explorer.change, mode=mode),
                 mode == scene.display.mode,

@@ -14,6 +14,13 @@ def font(size: float, bold: bool = False, text: str = "") -> ImageFont.FreeTypeF
     return _load(font_file(text, bold), max(size, 1))
 
 
+def shortened(text: str, face: ImageFont.FreeTypeFont, room: float) -> str:
+    text = " ".join(text.split())[:400]
+    while len(text) > 1 and face.getlength(text) > room:
+        text = text[:-2] + "…"
+    return text
+
+
 def font_file(text: str, bold: bool = False) -> str:
     """Return DejaVu Sans or, if that lacks a letter of `text`, an installed font that has them."""
     rare = frozenset(letter for letter in text if letter >= _ALWAYS_THERE) - _OUR_SIGNS

@@ -8,9 +8,8 @@ from PIL import Image, ImageDraw
 
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.layout import Guides
-from volviz.drawing.fonts import font
+from volviz.drawing.fonts import font, shortened
 from volviz.drawing.picture import Lines, Shape, Surface, Theme, rgba
-from volviz.drawing.placards import shortened
 from volviz.fields.ellipsoids import Floats
 
 _PIXELS = 48  # To the em. Each run of inked pixels becomes a rectangle.

@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 from PIL import Image, ImageDraw
 
-from volviz.drawing.fonts import font
+from volviz.drawing.fonts import font, shortened
 from volviz.drawing.picture import Legend, Picture, Theme
-from volviz.drawing.placards import Line, placard, shortened
+from volviz.drawing.placards import Line, placard
 from volviz.drawing.walls import Octant, rulers
 from volviz.fields.ellipsoids import Floats
 

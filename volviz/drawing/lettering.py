@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from volviz.analysis.colors import parse_colors
-from volviz.drawing.fonts import font
+from volviz.drawing.fonts import font, shortened
 from volviz.drawing.page import Page
 from volviz.drawing.picture import Legend, Picture
 from volviz.drawing.view import View, side_of
@@ -56,10 +56,7 @@ class _Pen:
         return font(size * self._page.scale, bold, text).getlength(text)
 
     def shortened(self, text: str, size: float, room: float, bold: bool = False) -> str:
-        text = " ".join(text.split())[:400]
-        while len(text) > 1 and self.length(text, size, bold) > room:
-            text = text[:-2] + "…"
-        return text
+        return shortened(text, font(size * self._page.scale, bold, text), room)
 
     def wrapped(self, parts: tuple[str, ...], size: float, room: float) -> list[str]:
         lines: list[str] = []

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from volviz.analysis.cards import selection_card, size_in_words
 from volviz.analysis.colors import css, parse_colors
 from volviz.analysis.results import Analysis
-from volviz.drawing.fonts import font
+from volviz.drawing.fonts import font, shortened
 from volviz.drawing.picture import Legend, Picture, Theme
 
 # In pixels at a scale of 1.
@@ -75,13 +75,6 @@ def placard(
         image.alpha_composite(part, (round(left), y))
         y += part.height
     return image
-
-
-def shortened(text: str, face: ImageFont.FreeTypeFont, room: float) -> str:
-    text = " ".join(text.split())[:400]
-    while len(text) > 1 and face.getlength(text) > room:
-        text = text[:-2] + "…"
-    return text
 
 
 def _paragraph(line: Line, theme: Theme, width: float, scale: float) -> Image.Image:

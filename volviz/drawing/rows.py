@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.colors import category_colors, css, parse_colors, ramp
+from volviz.analysis.colors import category_colors, css, parse_colors, ramp, ramp_stops
 from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis, Rows
 from volviz.analysis.ticks import ticks
@@ -66,7 +66,7 @@ def ramp_legend(
     swatches: tuple[Swatch, ...] = (),
 ) -> Legend:
     marks = [((value - low) / (high - low), text) for value, text in ticks(low, high, column, 4)]
-    return Legend(title, swatches, tuple(map(css, ramp(np.linspace(0, 1, 12)))), tuple(marks))
+    return Legend(title, swatches, ramp_stops(), tuple(marks))
 
 
 def chosen_scale(analysis: Analysis) -> ColorScale | None:

@@ -11,6 +11,12 @@ Mode: TypeAlias = Literal[
     "shell", "volume", "xray", "contour", "slices", "skeleton", "scatter", "som", "matrix"
 ]
 FLAT_MODES = ("matrix",)
+MODE_TITLES = {mode: mode.capitalize() for mode in get_args(Mode)} | {
+    "shell": "Shells",
+    "xray": "X-ray",
+    "contour": "Contours",
+    "som": "SOM",
+}
 STAGE_MODES = tuple(mode for mode in get_args(Mode) if mode not in FLAT_MODES)
 
 Weight: TypeAlias = Annotated[float, Field(ge=0, le=10)]

@@ -8,6 +8,7 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as v
 
 from volviz.drawing.picture import THEMES
+from volviz.scene.sections import MODE_TITLES
 from volviz.web.panel import Panel, Place
 from volviz.web.widgets import button, component, labelled
 
@@ -44,7 +45,12 @@ def build_page(server: Any, panels: list[Panel]) -> None:
         return [panel for panel in panels if panel.place == place]
 
     server.state.update(
-        {"trame__favicon": "volviz/icon.svg", "dock_tall": False, "settings_tab": "Display"}
+        {
+            "trame__favicon": "volviz/icon.svg",
+            "dock_tall": False,
+            "settings_tab": "Display",
+            "mode_titles": MODE_TITLES,
+        }
     )
     with VAppLayout(server, vuetify_config=_VUETIFY, theme=("settings.theme",)):
         with html.Div(classes="workbench"):
@@ -84,7 +90,7 @@ def _settings(tabs: list[Panel], of_modes: list[Panel]) -> None:
 
 
 def _stage(panels: list[Panel]) -> None:
-    component("volviz-modes", spec="specs.mode", value="settings.mode")
+    component("volviz-modes", titles="mode_titles", value="settings.mode")
     with html.Div(classes="stage"):
         _place(panels)
         with html.Div(v_if="busy", classes="busy", role="status"):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.colors import css, parse_colors, ramp
+from volviz.analysis.colors import parse_colors, ramp_stops
 from volviz.analysis.layout import Axis
 from volviz.analysis.results import Analysis
 from volviz.analysis.selection import in_lasso
@@ -105,8 +105,7 @@ def _planes(analysis: Analysis) -> Picture:
 
     theme = THEMES[analysis.scene.display.theme]
     axes = tuple(Axis("", "", -side, side, side, []) for side in scale * grid * cell / 2)
-    stops = tuple(map(css, ramp(np.linspace(0, 1, 12))))
-    legend = Legend("In each plane", (), stops, ((0, "least"), (1, "greatest")))
+    legend = Legend("In each plane", (), ramp_stops(), ((0, "least"), (1, "greatest")))
     picture = _flat(analysis, charts, centers, scale, axes, legend)
     return replace(
         picture,

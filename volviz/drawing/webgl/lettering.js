@@ -86,8 +86,12 @@ function writeRuler(pen, ruler, axis, theme, view, page) {
 }
 
 /** Sets the font, and returns as much of the text as fits the room. */
-export function fitted(pen, text, size, room) {
+function fitted(pen, text, size, room) {
   pen.font = `${size}px ${FONT}`;
+  return shortened(pen, text, room);
+}
+
+export function shortened(pen, text, room) {
   text = text.slice(0, 400);
   while (text.length > 1 && pen.measureText(text).width > room) text = `${text.slice(0, -2)}…`;
   return text;

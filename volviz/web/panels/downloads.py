@@ -1,7 +1,6 @@
 """Taking things away: the scene, the picture in any format, and the labelled rows."""
 
 import asyncio
-import re
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
@@ -15,6 +14,7 @@ from aiohttp import web
 from volviz.analysis.labelled import write_labelled, write_selected
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
+from volviz.base.files import plain_stem
 from volviz.base.progress import Cancelled, watching
 from volviz.drawing.offscreen import drawing_on
 from volviz.export.formats import export, options_for, writers_for
@@ -144,7 +144,6 @@ def _take(path: Path) -> bytes:
 
 
 def _attachment(content: bytes, analysis: Analysis, ending: str) -> web.Response:
-    stem = re.sub(r"[^\w-]+", "_", analysis.table.name.partition(".")[0]).strip("_")[:80] or "table"
     response = web.Response(body=content, content_type="application/octet-stream")
-    response.headers["X-Volviz-Name"] = quote(stem + ending)
+    response.headers["X-Volviz-Name"] = quote(plain_stem(analysis.table.name) + ending)
     return response

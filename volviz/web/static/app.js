@@ -1,5 +1,7 @@
 // What every component shares: registering itself, and talking to the server.
 
+import { clamp } from "../webgl/camera.js";
+
 const components = {};
 
 /** Makes a Vue component available to the layout under `tag`. */
@@ -39,12 +41,37 @@ export function typed(Type, bytes) {
 }
 
 /** Sizes a canvas to its place on the page, and returns a context whose unit is a CSS pixel. */
-export function freshPen(canvas) {
+export function freshPen(canvas, options) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-  const pen = canvas.getContext("2d");
+  const pen = canvas.getContext("2d", options);
   pen.scale(devicePixelRatio, devicePixelRatio);
   return { pen, width, height };
+}
+
+/** Calls `handle` whenever an element changes size, for as long as the component that is mounting lives. */
+export function watchSize(element, handle) {
+  const observer = new ResizeObserver(handle);
+  observer.observe(element);
+  window.Vue.onUnmounted(() => observer.disconnect());
+}
+
+/** Returns a pointer's place from the top left corner of an element. */
+export function pixelIn(element, { clientX, clientY }) {
+  const { left, top } = element.getBoundingClientRect();
+  return [clientX - left, clientY - top];
+}
+
+/** Returns the corners of a "box" or a "lasso", once a drag from `start` has reached `end`. */
+export function outlined(tool, corners, start, end) {
+  return tool === "box" ? [start, [end[0], start[1]], end, [start[0], end[1]]] : [...(corners ?? [start]), end];
+}
+
+/** Returns a list with one item moved, as far as the list allows. */
+export function reordered(items, from, to) {
+  const moved = [...items];
+  moved.splice(clamp(to, 0, items.length - 1), 0, ...moved.splice(from, 1));
+  return moved;
 }
 
 export const count = (number) => number.toLocaleString("en-US");

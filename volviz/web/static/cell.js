@@ -2,7 +2,7 @@
 
 import { clamp } from "../webgl/camera.js";
 import { follow } from "../webgl/viewer.js";
-import { act, combinationOf, count, register } from "./app.js";
+import { act, combinationOf, count, freshPen, pixelIn, register, watchSize } from "./app.js";
 import { fitting, paint } from "./marks.js";
 
 const [CLICK_REACH, LENS, KEY_STEP] = [7, 22, 12];
@@ -75,31 +75,25 @@ register("volviz-cell", {
   mounted() {
     this.sendBrush = latestOnly((corners, how) => act("brush_cell", this.index, corners, how));
     this.look = latestOnly(async (at) => (this.found = await act("labels_near", this.index, this.unit(at), this.reach(LENS))));
-    this.resizes = new ResizeObserver(() => Object.assign(this, { width: this.$el.clientWidth, height: this.$el.clientHeight }));
-    this.resizes.observe(this.$el);
+    watchSize(this.$el, () => Object.assign(this, { width: this.$el.clientWidth, height: this.$el.clientHeight }));
     // Two canvases, so that a brush repaints only the lit rows.
     const redraw = (name, mark) =>
       this.$watch(() => [mark(), this.box, this.outlines, this.edge], () => this.draw(this.$refs[name], mark()));
     redraw("all", () => this.cell.mark);
     redraw("lit", () => this.lit);
   },
-  unmounted() {
-    this.resizes.disconnect();
-  },
   methods: {
     count,
     draw(canvas, mark) {
       if (!this.width || !this.height) return;
-      Object.assign(canvas, { width: this.width * devicePixelRatio, height: this.height * devicePixelRatio });
       // That hint keeps the canvas off the graphics card, where many small shapes are slower.
-      const pen = canvas.getContext("2d", { willReadFrequently: true });
-      pen.scale(devicePixelRatio, devicePixelRatio);
+      const { pen } = freshPen(canvas, { willReadFrequently: true });
       pen.strokeStyle = this.edge;
       if (mark) paint(pen, window.Vue.toRaw(mark), this.box, window.Vue.toRaw(this.outlines));
     },
-    pointer({ clientX, clientY }) {
-      const { left, top } = this.$el.getBoundingClientRect();
-      return [clamp(clientX - left, 0, this.width), clamp(clientY - top, 0, this.height)];
+    pointer(event) {
+      const [x, y] = pixelIn(this.$el, event);
+      return [clamp(x, 0, this.width), clamp(y, 0, this.height)];
     },
     unit([x, y]) {
       return [(x - this.box.left) / this.box.width, 1 - (y - this.box.top) / this.box.height];

@@ -81,18 +81,13 @@ register("volviz-control", {
     </div>`,
 });
 
-const MODE_NAMES = { shell: "Shells", xray: "X-ray", contour: "Contours", som: "SOM" };
-
 register("volviz-modes", {
-  props: ["spec", "value"],
-  methods: {
-    act,
-    name: (mode) => MODE_NAMES[mode] ?? mode[0].toUpperCase() + mode.slice(1),
-  },
+  props: ["titles", "value"],
+  methods: { act },
   template: `
     <div class="modes" role="group" aria-label="Mode">
-      <button v-for="mode in spec.choices" :aria-pressed="mode === value" :title="'Draw in the mode ' + mode"
-        @click="act('change', { mode })">{{ name(mode) }}</button>
+      <button v-for="(title, mode) in titles" :aria-pressed="mode === value" :title="'Draw in the mode ' + mode"
+        @click="act('change', { mode })">{{ title }}</button>
     </div>`,
 });
 

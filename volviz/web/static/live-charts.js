@@ -1,8 +1,9 @@
 // The three views of the prototypes. Each kind says how to draw them, and which ones a box holds.
 
 import { clamp } from "../webgl/camera.js";
+import { shortened } from "../webgl/lettering.js";
 import { follow } from "../webgl/viewer.js";
-import { combinationOf, freshPen, register, typed } from "./app.js";
+import { combinationOf, freshPen, pixelIn, register, typed, watchSize } from "./app.js";
 
 const TOP = 20;
 const UNLIT = "rgb(128 136 150 / 22%)";
@@ -79,12 +80,6 @@ function parallel({ axes, heights, shares }, width, height) {
   };
 }
 
-function shortened(pen, text, room) {
-  let kept = text.length;
-  while (kept > 1 && pen.measureText(text.slice(0, kept) + (kept < text.length ? "…" : "")).width > room) kept--;
-  return kept < text.length ? `${text.slice(0, kept)}…` : text;
-}
-
 const KINDS = {
   plane: [plane, "MDS", "Prototypes that are alike lie together, and the area of each is its share of the rows. Drag a box to select."],
   reachability: [reachability, "OPTICS reachability", "Each valley is a dense group of prototypes. Drag across bars to select."],
@@ -107,11 +102,7 @@ register("volviz-live-chart", {
   },
   watch: { live: "draw", lit: "draw", theme: { handler: "draw", flush: "post" } },
   mounted() {
-    this.resizes = new ResizeObserver(this.draw);
-    this.resizes.observe(this.$el);
-  },
-  unmounted() {
-    this.resizes.disconnect();
+    watchSize(this.$el, this.draw);
   },
   methods: {
     draw() {
@@ -132,8 +123,7 @@ register("volviz-live-chart", {
       this.$el.dataset.lit = order.filter(isLit).length;
     },
     pixel(event) {
-      const { left, top } = this.$el.getBoundingClientRect();
-      return [event.clientX - left, event.clientY - top];
+      return pixelIn(this.$el, event);
     },
     brush(down) {
       const [[x, y], gesture] = [this.pixel(down), `brush ${down.timeStamp}`];

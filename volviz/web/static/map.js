@@ -2,7 +2,7 @@
 
 import { clamp } from "../webgl/camera.js";
 import { follow } from "../webgl/viewer.js";
-import { act, combinationOf, freshPen, register, typed } from "./app.js";
+import { act, combinationOf, freshPen, outlined, register, typed, watchSize } from "./app.js";
 
 const TOOLS = [
   ["box", "mdi-select-drag", "Rectangle of neurons", "Click a neuron, or drag a rectangle"],
@@ -82,11 +82,7 @@ register("volviz-map", {
   },
   mounted() {
     const { tiles } = this.$refs;
-    this.resizes = new ResizeObserver(() => (this.room = [tiles.offsetWidth - 2 * GAP - 4, tiles.offsetHeight]));
-    this.resizes.observe(tiles);
-  },
-  unmounted() {
-    this.resizes.disconnect();
+    watchSize(tiles, () => (this.room = [tiles.offsetWidth - 2 * GAP - 4, tiles.offsetHeight]));
   },
   methods: {
     act,
@@ -107,10 +103,7 @@ register("volviz-map", {
     press(down) {
       const svg = down.currentTarget;
       const start = this.place(down, svg);
-      const extend = (event) => {
-        const end = this.place(event, svg);
-        this.loop = this.tool === "box" ? [start, [end[0], start[1]], end, [start[0], end[1]]] : [...(this.loop ?? [start]), end];
-      };
+      const extend = (event) => (this.loop = outlined(this.tool, this.loop, start, this.place(event, svg)));
       follow(down, extend, (up, moved) => {
         if (moved) act("enclose_neurons", this.loop, combinationOf(up));
         else act("pick_neuron", this.nearest(start), combinationOf(up));

@@ -1,8 +1,7 @@
 // The matrix: its cells, headings and legends. Drag a heading to move its column.
 
-import { clamp } from "../webgl/camera.js";
 import { follow } from "../webgl/viewer.js";
-import { act, register, tell } from "./app.js";
+import { act, register, reordered, tell, watchSize } from "./app.js";
 import { upload } from "./opening.js";
 
 const SQUAT = 64; // Beside cells lower than this, headings are not turned on their side.
@@ -35,11 +34,7 @@ register("volviz-matrix", {
     },
   },
   mounted() {
-    this.resizes = new ResizeObserver(() => (this.height = this.$el.clientHeight));
-    this.resizes.observe(this.$el);
-  },
-  unmounted() {
-    this.resizes.disconnect();
+    watchSize(this.$el, () => (this.height = this.$el.clientHeight));
   },
   methods: {
     change: (values) => act("change", values),
@@ -68,9 +63,7 @@ register("volviz-matrix", {
       this.reorder(index, index + way).then(() => act("settled")).then(() => event.target.focus());
     },
     reorder(from, to) {
-      const names = [...this.chart.columns];
-      names.splice(clamp(to, 0, names.length - 1), 0, ...names.splice(from, 1));
-      return this.change({ matrix_columns: names, matrix_order: "given" });
+      return this.change({ matrix_columns: reordered(this.chart.columns, from, to), matrix_order: "given" });
     },
     nextReference() {
       const names = [...new Set([...this.chart.columns, ...this.numbers])];

@@ -2,7 +2,7 @@
 
 import { clamp } from "../webgl/camera.js";
 import { follow } from "../webgl/viewer.js";
-import { act, freshPen, register, typed } from "./app.js";
+import { act, freshPen, register, reordered, typed, watchSize } from "./app.js";
 
 const [TOP, BOTTOM, SIDE] = [28, 20, 58];
 const KEY_STEP = 0.05;
@@ -26,11 +26,7 @@ register("volviz-parallel", {
     theme: "draw",
   },
   mounted() {
-    this.resizes = new ResizeObserver(this.draw);
-    this.resizes.observe(this.$el);
-  },
-  unmounted() {
-    this.resizes.disconnect();
+    watchSize(this.$el, this.draw);
   },
   methods: {
     act,
@@ -100,9 +96,7 @@ register("volviz-parallel", {
       });
     },
     reorder(from, to) {
-      const names = [...this.names];
-      names.splice(clamp(to, 0, names.length - 1), 0, ...names.splice(from, 1));
-      act("change", { parallel_columns: names });
+      act("change", { parallel_columns: reordered(this.names, from, to) });
     },
     key(event, axis, index) {
       const [sideways, up] = [{ ArrowLeft: -1, ArrowRight: 1 }[event.key], { ArrowDown: -1, ArrowUp: 1 }[event.key]];

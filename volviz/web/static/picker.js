@@ -1,7 +1,7 @@
 // The column picker: entropy below the diagonal, correlation above it, and the subspaces.
 
 import { clamp } from "../webgl/camera.js";
-import { act, freshPen, register, typed } from "./app.js";
+import { act, freshPen, register, typed, watchSize } from "./app.js";
 
 const TARGETS = { matrix: "Matrix", parallel: "Parallel", clustering: "Clustering", axes: "3D axes" };
 const HINTS = {
@@ -53,13 +53,9 @@ register("volviz-picker", {
   },
   mounted() {
     const { sheet } = this.$refs;
-    this.resizes = new ResizeObserver(() => (this.room = [sheet.offsetWidth - 10, sheet.offsetHeight - 1]));
-    this.resizes.observe(sheet);
+    watchSize(sheet, () => (this.room = [sheet.offsetWidth - 10, sheet.offsetHeight - 1]));
     const drawn = () => [this.relations, this.cell, this.picked, this.subspaces.threshold, this.$vuetify.theme.name];
     this.$watch(drawn, this.draw, { flush: "post" });
-  },
-  unmounted() {
-    this.resizes.disconnect();
   },
   methods: {
     draw() {

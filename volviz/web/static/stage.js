@@ -2,7 +2,7 @@
 
 import { along, clamp, dot, onPage } from "../webgl/camera.js";
 import { follow, Viewer, WebGLPainter } from "../webgl/viewer.js";
-import { act, api, combinationOf, register, tell } from "./app.js";
+import { act, api, combinationOf, outlined, pixelIn, register, tell } from "./app.js";
 
 const TOOLS = [
   ["turn", "mdi-rotate-3d-variant", "Turn", "Drag to turn, Shift-drag to move, scroll to zoom, click to select"],
@@ -97,8 +97,7 @@ register("volviz-stage", {
       return { camera, size: [page.width, page.height] };
     },
     pixel(event) {
-      const box = this.$el.getBoundingClientRect();
-      return [event.clientX - box.left, event.clientY - box.top];
+      return pixelIn(this.$el, event);
     },
     place([x, y]) {
       const { plotWidth, height } = this.viewer.page;
@@ -109,9 +108,7 @@ register("volviz-stage", {
       this.tooltip = null;
       const start = this.pixel(down);
       const extend = (event) => {
-        const end = this.pixel(event);
-        if (this.tool === "box") this.outline = [start, [end[0], start[1]], end, [start[0], end[1]]];
-        if (this.tool === "lasso") this.outline = [...(this.outline ?? [start]), end];
+        if (this.tool !== "turn") this.outline = outlined(this.tool, this.outline, start, this.pixel(event));
       };
       if (this.tool !== "turn") down.preventDefault();
       follow(down, extend, (up, moved) => {
