@@ -6,7 +6,7 @@ from sklearn.datasets import make_blobs
 from sklearn.preprocessing import scale
 
 from benchmarks.timing import best_of, verdict
-from volviz.methods.jitter import arrange, random_jitter, smart_jitter
+from volviz.methods.jitter import arrange, hidden_rows, random_jitter, smart_jitter
 
 
 def main() -> None:
@@ -17,8 +17,8 @@ def main() -> None:
         verdict("Smart Jitter", seconds, "s", at_most=2)
         verdict("Random jitter", best_of(partial(random_jitter, positions, 0)), "s")
         jitter = arrange(positions, rows, 0)
-        verdict("Rows hidden before", jitter.hidden_before)
-        verdict("Rows hidden after", jitter.hidden_after, at_most=0)
+        verdict("Rows hidden before", hidden_rows(jitter.true_positions))
+        verdict("Rows hidden after", hidden_rows(jitter.positions), at_most=0)
 
 
 if __name__ == "__main__":

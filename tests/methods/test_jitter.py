@@ -40,7 +40,7 @@ def assert_distinct_and_in_their_cells(jitter):
 @pytest.mark.parametrize("features", [IRIS, zscore(IRIS)], ids=["raw", "scaled"])
 def test_rounded_iris_opens_from_11_spots_to_150_in_the_datas_order(features, primary, secondary):
     jitter = arrange(SEPALS, features, 0, primary=primary, secondary=secondary)
-    assert (jitter.hidden_before, jitter.hidden_after) == (150 - 11, 0)
+    assert (hidden_rows(jitter.true_positions), hidden_rows(jitter.positions)) == (150 - 11, 0)
     assert len(jitter.grid.cells) == 11
     assert_distinct_and_in_their_cells(jitter)
     assert min(correlations(SEPALS, jitter.positions, features)) >= 0.7
@@ -55,7 +55,7 @@ def test_rounded_wine_follows_the_data_in_three_dimensions():
 def test_random_jitter_moves_a_quarter_cell_and_ignores_the_data():
     jitter = random_jitter(SEPALS, 0)
     assert 0.24 < np.abs(jitter.positions - SEPALS).max() <= 0.25
-    assert jitter.hidden_after == 0
+    assert hidden_rows(jitter.positions) == 0
     assert abs(np.mean(correlations(SEPALS, jitter.positions, IRIS))) < 0.15
 
 

@@ -20,7 +20,7 @@ def test_per_neuron_maps_match_a_worked_example(line):
     assert line.hits(ROWS[:, 0] > 0).tolist() == [1, 0, 1]
     assert line.neighbor_difference().tolist() == [4, 5, 6]
     assert line.quantization_error == 1
-    np.testing.assert_array_equal(line.deviation(), [1, np.nan, 1])
+    np.testing.assert_array_equal(line.mean_of(line.distances), [1, np.nan, 1])
     np.testing.assert_array_equal(line.mean_of(np.array([2, np.nan, 4, 7])), [3, np.nan, 7])
 
 

@@ -33,14 +33,6 @@ class Jitter:
     edges: tuple[NDArray[np.float64], ...]
     """The borders of the primary cells along each axis."""
 
-    @cached_property
-    def hidden_before(self) -> int:
-        return hidden_rows(self.true_positions)
-
-    @cached_property
-    def hidden_after(self) -> int:
-        return hidden_rows(self.positions)
-
 
 @dataclass(frozen=True, eq=False)
 class SmartJitter(Jitter):
@@ -116,12 +108,11 @@ def random_jitter(
     random_state: Seed = None,
     *,
     primary: GridSize = "auto",
-    amount: float = 0.25,
 ) -> Jitter:
-    """Return `positions` moved uniformly by up to `amount` of a primary cell, either way."""
+    """Return `positions` moved uniformly by up to a quarter of a primary cell, either way."""
     positions = _checked_positions(positions)
     edges = primary_edges(positions, primary)
-    noise = np.random.default_rng(random_state).uniform(-amount, amount, positions.shape)
+    noise = np.random.default_rng(random_state).uniform(-0.25, 0.25, positions.shape)
     return Jitter(positions, positions + noise * cell_widths(edges), edges)
 
 

@@ -53,10 +53,6 @@ class TrainedMap:
         gaps = np.linalg.norm(self.weights[first] - self.weights[second], order, axis=1)
         return np.nan_to_num(self._means(self.lattice.edges.ravel(), gaps.repeat(2)))
 
-    def deviation(self) -> NDArray[np.float64]:
-        """Return the mean distance from each neuron to its rows, or NaN where it has none."""
-        return self.mean_of(self.distances)
-
     def mean_of(self, values: NDArray) -> NDArray[np.float64]:
         """Return each neuron's mean of one value per row, or NaN where it has no finite one."""
         known = np.isfinite(values)
