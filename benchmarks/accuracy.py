@@ -6,7 +6,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.labelled import bundled, generated
 from benchmarks.timing import verdict
-from volviz.methods.hierarchy import ClusterHierarchy
+from volviz.methods.clustering.estimator import ClusterHierarchy
 
 
 def main() -> None:

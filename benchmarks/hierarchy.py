@@ -9,7 +9,7 @@ from sklearn.cluster import BisectingKMeans
 from sklearn.datasets import make_blobs
 
 from benchmarks.timing import best_of, verdict
-from volviz.methods.hierarchy import ClusterHierarchy
+from volviz.methods.clustering.estimator import ClusterHierarchy
 
 LEAVES = 64
 

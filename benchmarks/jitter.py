@@ -6,7 +6,7 @@ from sklearn.datasets import make_blobs
 from sklearn.preprocessing import scale
 
 from benchmarks.timing import best_of, verdict
-from volviz.methods.jitter import arrange, hidden_rows, random_jitter, smart_jitter
+from volviz.methods.jitter.placing import arrange, hidden_rows, random_jitter, smart_jitter
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from sklearn.datasets import load_digits, make_blobs
 from sklearn.preprocessing import scale
 
 from benchmarks.timing import best_of, verdict
-from volviz.methods.som import SelfOrganizingMap
+from volviz.methods.som.estimator import SelfOrganizingMap
 
 SHAPE = (20, 20)
 

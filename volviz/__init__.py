@@ -12,22 +12,22 @@ if TYPE_CHECKING:
     from volviz.api import progressive, read_table, render, view
     from volviz.base.errors import VolvizError
     from volviz.fields.density import DensityField
+    from volviz.methods.clustering.estimator import ClusterHierarchy
     from volviz.methods.entropy import entropy_matrix
-    from volviz.methods.hierarchy import ClusterHierarchy
-    from volviz.methods.jitter import smart_jitter
-    from volviz.methods.som import SelfOrganizingMap
+    from volviz.methods.jitter.placing import smart_jitter
+    from volviz.methods.som.estimator import SelfOrganizingMap
 
 # Each name is imported on first use: Numba, scikit-learn and VTK take up to a second each.
 _HOMES = {
-    "ClusterHierarchy": "methods.hierarchy",
+    "ClusterHierarchy": "methods.clustering.estimator",
     "DensityField": "fields.density",
-    "SelfOrganizingMap": "methods.som",
+    "SelfOrganizingMap": "methods.som.estimator",
     "VolvizError": "base.errors",
     "entropy_matrix": "methods.entropy",
     "progressive": "api",
     "read_table": "api",
     "render": "api",
-    "smart_jitter": "methods.jitter",
+    "smart_jitter": "methods.jitter.placing",
     "view": "api",
 }
 

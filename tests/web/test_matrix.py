@@ -7,7 +7,7 @@ import polars as pl
 from playwright.sync_api import expect
 from scipy.spatial import KDTree
 
-from volviz.analysis.geography import geography
+from volviz.analysis.matrix.geography import geography
 from volviz.analysis.sources import open_source
 
 DATA = Path(__file__).parents[2] / "data"

@@ -10,7 +10,7 @@ from volviz.analysis.layout import Layout
 from volviz.fields.density import DensityField
 from volviz.fields.ellipsoids import Ellipsoids, Floats, measure_ellipsoids
 from volviz.fields.grid import FLOOR_IN_CELLS
-from volviz.methods.tree import Tree
+from volviz.methods.clustering.tree import Tree
 from volviz.scene.sections import Bodies
 
 _PARENT_WEIGHT = 0.22

@@ -11,9 +11,9 @@ from volviz.analysis.colors import node_colors
 from volviz.base.errors import VolvizError, counted
 from volviz.base.limits import MAX_CLUSTERS
 from volviz.fields.ellipsoids import Floats
-from volviz.methods.growth import Fit, grow_hierarchy
-from volviz.methods.regions import Regions
-from volviz.methods.tree import Tree, tree_from_labels
+from volviz.methods.clustering.growth import Fit, grow_hierarchy
+from volviz.methods.clustering.regions import Regions
+from volviz.methods.clustering.tree import Tree, tree_from_labels
 from volviz.scene.sections import Clustering
 from volviz.table.features import FeatureMatrix
 from volviz.table.model import Column, Note, Table

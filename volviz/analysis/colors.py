@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.fields.ellipsoids import Floats
-from volviz.methods.tree import Tree
+from volviz.methods.clustering.tree import Tree
 
 # In order of hue. Neighbours differ in lightness, which every reader can see.
 _WHEEL = ("#3d7fe8", "#5fd0f0", "#12a27c", "#e9d43c", "#f29322", "#d8432f", "#ee96cd", "#7a48c4")

@@ -11,10 +11,10 @@ from volviz.analysis.clusters import LEFT_OUT, Clusters, recounted
 from volviz.analysis.layout import Layout
 from volviz.base.errors import counted
 from volviz.fields.ellipsoids import Ellipsoids, Floats, principal_scales
+from volviz.methods.clustering.moments import Moments, measure
+from volviz.methods.clustering.regions import Regions
+from volviz.methods.clustering.tree import Tree
 from volviz.methods.coverage import count_by_radius, covering_radii
-from volviz.methods.moments import Moments, measure
-from volviz.methods.regions import Regions
-from volviz.methods.tree import Tree
 from volviz.table.features import FeatureMatrix
 from volviz.table.model import Note, Table
 from volviz.table.scaling import Scaler

@@ -15,7 +15,7 @@ from volviz.analysis.selection import Mask
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.fields.ellipsoids import Floats
-from volviz.methods.growth import grow_hierarchy
+from volviz.methods.clustering.growth import grow_hierarchy
 from volviz.methods.nearest import nearest
 from volviz.methods.prototypes import NO_ROW, Progress, Prototypes, advance
 from volviz.scene.live import Pace

@@ -20,7 +20,7 @@ from volviz.analysis.cache import Arguments, Cache, Result, lazy
 from volviz.analysis.clusters import Clusters, find_clusters, scaled_up
 from volviz.analysis.layout import Layout
 from volviz.analysis.passes import count_every_row, shapes_of_every_row
-from volviz.analysis.projections import chosen_layout
+from volviz.analysis.projections.choosing import chosen_layout
 from volviz.analysis.selection import Mask, in_ranges, matching
 from volviz.analysis.sieves import selection_sieve
 from volviz.base.errors import VolvizError

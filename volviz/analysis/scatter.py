@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from volviz.analysis.layout import Layout, shrunk
 from volviz.base.errors import VolvizError
 from volviz.fields.ellipsoids import Floats
-from volviz.methods.jitter import Jitter, arrange, hidden_rows, random_jitter, through_lens
-from volviz.methods.jitter_grid import GridSize
+from volviz.methods.jitter.grid import GridSize
+from volviz.methods.jitter.placing import Jitter, arrange, hidden_rows, random_jitter, through_lens
 from volviz.scene.scatter import Scatter
 from volviz.table.features import FeatureMatrix
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.filling import fill_rows, in_box
+from volviz.analysis.matrix.filling import fill_rows, in_box
 from volviz.scene.rules import (
     And,
     InCluster,
@@ -101,7 +101,9 @@ def _(rule: InPrototypes, analysis: "Analysis") -> Mask:
 
 @matching.register(Neurons)
 def _(rule: Neurons, analysis: "Analysis") -> Mask:
-    from volviz.analysis.som import table_map  # It needs much of SciPy, which is slow to import.
+    from volviz.analysis.som.table_map import (
+        table_map,  # It needs much of SciPy, which is slow to import.
+    )
 
     return table_map(analysis).rows_of(rule.neurons)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from volviz.analysis.passes import Labeller, linear_map, on_stage
 from volviz.analysis.selection import Mask, in_lasso, in_ranges
 from volviz.fields.ellipsoids import Floats
-from volviz.methods.regions import Regions
+from volviz.methods.clustering.regions import Regions
 from volviz.scene.rules import (
     And,
     InCluster,

@@ -11,7 +11,7 @@ from volviz.analysis.clusters import LEFT_OUT, grow
 from volviz.analysis.progressive import Run
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
-from volviz.methods.growth import Fit
+from volviz.methods.clustering.growth import Fit
 from volviz.methods.optics import optics
 from volviz.methods.prototypes import Progress, advance
 from volviz.scene.live import MAX_STEPS

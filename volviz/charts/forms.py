@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
 from volviz.analysis.colors import parse_colors
-from volviz.analysis.filling import Filling, in_box
-from volviz.analysis.geography import Points, Regions
+from volviz.analysis.matrix.filling import Filling, in_box
+from volviz.analysis.matrix.geography import Points, Regions
+from volviz.analysis.matrix.variables import Variable
 from volviz.analysis.results import Rows
-from volviz.analysis.variables import Variable
 from volviz.charts.chart import Bars, Mark, Pixels
 from volviz.charts.paint import blend, classed, classed_rows, pick, spots
 from volviz.drawing.picture import Colors, rgba

@@ -8,19 +8,19 @@ from typing import NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.filling import Filling, fill_rows
-from volviz.analysis.geography import geography
-from volviz.analysis.relations import MOST_COLUMNS, MOST_ROWS, relate
+from volviz.analysis.matrix.filling import Filling, fill_rows
+from volviz.analysis.matrix.geography import geography
+from volviz.analysis.matrix.relations import MOST_COLUMNS, MOST_ROWS, relate
+from volviz.analysis.matrix.variables import Variable
 from volviz.analysis.results import Analysis, Rows
-from volviz.analysis.variables import Variable
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.charts.forms import Form, Histogram, Materials, Places, Scatter, SpaceFill
-from volviz.charts.maps import map_of
+from volviz.charts.geographic import map_of
 from volviz.drawing.picture import rgba
 from volviz.drawing.rows import row_colors
 from volviz.methods.bins import Scheme
-from volviz.methods.jitter import smart_jitter
+from volviz.methods.jitter.placing import smart_jitter
 from volviz.scene.matrix import MAX_MATRIX_COLUMNS, FormName
 from volviz.table.features import FeatureMatrix
 from volviz.table.model import Column, Table

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from volviz.analysis.colors import css
+from volviz.analysis.matrix.variables import Variable
 from volviz.analysis.results import Analysis
 from volviz.analysis.selection import Mask
 from volviz.analysis.ticks import Ticks
-from volviz.analysis.variables import Variable
 from volviz.base.errors import counted
 from volviz.base.progress import report
 from volviz.charts.chart import Cell, Chart, ClassKey, ClassStrip, Mark, Side
 from volviz.charts.forms import Scatter
+from volviz.charts.geographic import Choropleth
 from volviz.charts.grid import Grid, lay_out_grid
-from volviz.charts.maps import Choropleth
 from volviz.charts.paint import class_colors, faded
 from volviz.drawing.annotation import cluster_legend, picture_title, row_facts
 from volviz.drawing.picture import THEMES, Legend

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.colors import parse_colors
+from volviz.analysis.matrix.variables import Variable
 from volviz.analysis.results import Rows
-from volviz.analysis.variables import Variable
 from volviz.base.kernels import kernel
 from volviz.charts.chart import Mark, Spots
 from volviz.drawing.picture import Colors, rgba

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.colors import css, parse_colors
-from volviz.analysis.radial import arc
+from volviz.analysis.projections.radial import arc
 from volviz.analysis.scatter import Spread
 from volviz.drawing.picture import Legend, Lines, Surface, Theme, rgba
-from volviz.methods.jitter import SmartJitter
-from volviz.methods.jitter_grid import cell_widths
+from volviz.methods.jitter.grid import cell_widths
+from volviz.methods.jitter.placing import SmartJitter
 from volviz.scene.scatter import Scatter
 
 _MOST_LINES, _MOST_WALLS = 100_000, 3_000

@@ -5,7 +5,7 @@ from matplotlib import colormaps
 from scipy.spatial.distance import cdist
 
 from tests.pictures import Shot, blobs, nearest_hue
-from volviz.analysis.som import table_map
+from volviz.analysis.som.table_map import table_map
 from volviz.api import analyze
 from volviz.drawing.layers import draw
 from volviz.drawing.picture import Lines

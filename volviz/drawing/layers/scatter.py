@@ -13,7 +13,7 @@ from volviz.drawing.jitter_marks import lens_rim, primary_grid, separations
 from volviz.drawing.picture import THEMES, Legend, Picture, Shape, Swatch
 from volviz.drawing.rows import drawn_rows, row_colors, row_dots
 from volviz.fields.ellipsoids import Floats
-from volviz.methods.jitter import SmartJitter
+from volviz.methods.jitter.placing import SmartJitter
 from volviz.scene.rules import Lasso
 from volviz.table.model import Column
 

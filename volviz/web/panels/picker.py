@@ -6,7 +6,7 @@ import numpy as np
 from trame.widgets import html
 
 from volviz.analysis.estimates import how_many
-from volviz.analysis.relations import (
+from volviz.analysis.matrix.relations import (
     MOST_COLUMNS,
     MOST_ROWS,
     Relations,

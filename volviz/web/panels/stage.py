@@ -11,16 +11,16 @@ from aiohttp import web
 
 from volviz.analysis.results import Analysis
 from volviz.analysis.scatter import spread
-from volviz.analysis.som_measures import TITLES
+from volviz.analysis.som.measures import TITLES
 from volviz.base.errors import VolvizError
 from volviz.drawing.layers import draw
-from volviz.drawing.map_charts import chart, neuron_title
 from volviz.drawing.offscreen import offscreen
 from volviz.drawing.packing import describe, shape_bytes, shape_number
 from volviz.drawing.page import Page
 from volviz.drawing.picking import point_at, row_at, rule_at
 from volviz.drawing.picture import Picture
 from volviz.drawing.rows import drawn_rows
+from volviz.drawing.som_charts import chart, neuron_title
 from volviz.drawing.view import View
 from volviz.scene.model import split_settings
 from volviz.scene.rules import Combination, Lasso, Neurons

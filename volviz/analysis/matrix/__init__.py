@@ -1,0 +1,1 @@
+"""What the matrix draws: columns in classes, their relations, space-fills and places on Earth."""

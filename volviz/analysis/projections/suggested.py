@@ -1,0 +1,69 @@
+"""Axes from the map: three columns that stand for the others."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from volviz.analysis.layout import Layout, lay_out
+from volviz.analysis.projections.choosing import column_coordinate
+from volviz.analysis.som.table_map import TableMap, table_map
+from volviz.base.errors import VolvizError
+from volviz.methods.som.column_groups import column_differences, group_columns
+from volviz.table.model import Note
+from volviz.table.wording import listed
+
+if TYPE_CHECKING:
+    from volviz.analysis.results import Analysis
+
+_MOST_COLUMNS = 500  # Grouping takes time as the cube of the columns.
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    groups: dict[str, tuple[str, ...]]
+    """For each chosen column, those that it stands for, the most similar first."""
+    notes: tuple[Note, ...]
+
+
+def suggestion(analysis: "Analysis") -> Suggestion:
+    return analysis.cached(_suggest, table_map(analysis))
+
+
+def _suggest(som: TableMap) -> Suggestion:
+    names, weights = som.features.names, som.trained.weights
+    numbers = {column.name for column in som.features.columns if not column.levels}
+    spreads = weights.std(axis=0) * np.array([name in numbers for name in names])
+    varying = np.count_nonzero(spreads)
+    if not varying:
+        raise VolvizError("No axes can be suggested, because no number column varies on the map.")
+    kept = np.sort(np.argsort(-spreads, kind="stable")[: min(varying, _MOST_COLUMNS)])
+    groups = {
+        names[kept[leader]]: tuple(names[kept[follower]] for follower in followers)
+        for leader, followers in group_columns(column_differences(weights[:, kept]))
+    }
+    notes = [
+        Note(f"The axis {listed([leader])} stands for {listed(followers)}.")
+        for leader, followers in groups.items()
+        if followers
+    ]
+    if varying > len(kept):
+        notes.append(
+            Note(f"Axes are chosen from the {len(kept)} columns that vary most on the map.")
+        )
+    return Suggestion(groups, tuple(notes))
+
+
+def layout(analysis: "Analysis") -> Layout:
+    return analysis.cached(_on_leaders, table_map(analysis), suggestion(analysis))
+
+
+def _on_leaders(som: TableMap, suggested: Suggestion) -> Layout:
+    coordinates = [
+        replace(
+            column_coordinate(som.table.column(leader)),
+            detail=f"stands for {', '.join(followers)}" if followers else "",
+        )
+        for leader, followers in suggested.groups.items()
+    ]
+    return lay_out(coordinates, som.features.rows, scale="own", notes=suggested.notes)

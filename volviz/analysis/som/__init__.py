@@ -1,0 +1,1 @@
+"""A scene's self-organizing map, its measures and its surface."""

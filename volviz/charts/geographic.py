@@ -1,0 +1,124 @@
+"""Cells that are geographic maps: of shapes, or of points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from volviz.analysis.cache import lazy
+from volviz.analysis.matrix.filling import in_box
+from volviz.analysis.matrix.geography import Points, Regions
+from volviz.analysis.matrix.variables import Variable
+from volviz.analysis.results import Rows
+from volviz.base.errors import VolvizError
+from volviz.charts.chart import Areas, Mark, Pixels
+from volviz.charts.forms import Form, Materials, Places, class_counts
+from volviz.charts.paint import blend, classed, classed_rows, spots
+from volviz.fields.ellipsoids import Floats
+from volviz.scene import rules
+
+
+def map_of(across: Variable, up: Variable, materials: Materials) -> Form:
+    if isinstance(materials.geography, Regions):
+        return Choropleth(across, up, materials, materials.geography)
+    if isinstance(materials.geography, Points):
+        return PointMap(across, up, materials, materials.geography)
+    raise VolvizError(
+        "A map needs places. Give a GeoJSON file of shapes, or a longitude and a latitude column."
+    )
+
+
+class _Map(Form):
+    name = "map"
+
+    @property
+    def description(self) -> str:
+        return f"Map of {' and '.join(variable.name for variable in self.variables)}"
+
+    @property
+    def _second(self) -> Variable | None:
+        return None if self.across is self.up else self.across
+
+
+@dataclass(frozen=True, eq=False)
+class Choropleth(_Map):
+    regions: Regions
+
+    def mark(self, rows: Rows) -> Mark:
+        of_row = self.regions.join.region_of_row[rows]
+        across = self._typical_class(self._second, rows, of_row) if self._second else None
+        colors = classed(self.up.class_count, self._typical_class(self.up, rows, of_row), across)
+        colors[np.bincount(of_row + 1, minlength=len(colors) + 1)[1:] == 0, 3] = 0
+        return Areas(colors)
+
+    def enclosed(self, box: Floats) -> rules.Rule:
+        return self._rule(np.flatnonzero(in_box(self.regions.centers.T, box)).tolist())
+
+    def clicked(self, point: Floats, reach: Floats, rows: Rows) -> rules.Rule | None:
+        regions = self.regions.at(*point)
+        return self._rule(regions) if regions else None
+
+    def near(self, point: Floats, reach: Floats, rows: Rows) -> Rows:
+        """The rows of the region under the point come first, however far its middle is."""
+        under = rows[np.isin(self.regions.join.region_of_row[rows], self.regions.at(*point))]
+        around = super().near(point, reach, rows)
+        return np.concatenate([under, around[~np.isin(around, under)]])
+
+    @property
+    def places(self) -> Places:
+        centers = np.vstack([self.regions.centers, [np.nan, np.nan]]).astype(np.float32)
+        x, y = centers.T[:, self.regions.join.region_of_row]
+        return x, y
+
+    @property
+    def aspect(self) -> float:
+        return self.regions.aspect
+
+    @lazy
+    def facts(self) -> tuple[str, ...]:
+        sizes = np.bincount(self.regions.join.region_of_row[self.materials.rows] + 1)[1:]
+        shared = "a shape with several rows shows their median class, or commonest category"
+        return self.regions.facts + (shared,) * bool((sizes > 1).any())
+
+    def _typical_class(self, variable: Variable, rows: Rows, of_row: Rows) -> NDArray[np.intp]:
+        regions, classes = len(self.regions.rings), variable.classes[rows]
+        counts = class_counts(of_row, regions, classes, variable.class_count)
+        totals = counts.sum(axis=1, keepdims=True)
+        votes = counts if variable.column.levels else 2 * counts.cumsum(axis=1) >= totals
+        return np.where(totals[:, 0] > 0, votes.argmax(axis=1), -1)
+
+    def _rule(self, regions: list[int]) -> rules.Rule:
+        join = self.regions.join
+        keys = join.column.series.filter(pl.Series(np.isin(join.region_of_row, regions)))
+        return rules.OneOf(column=join.column.name, values=tuple(keys.unique().sort().cast(str)))
+
+
+@dataclass(frozen=True, eq=False)
+class PointMap(_Map):
+    points: Points
+
+    def mark(self, rows: Rows) -> Mark:
+        colors, materials = classed_rows(rows, self.up, self._second), self.materials
+        if not materials.dense:
+            places = self.points.places[:, rows]
+            return spots(places, colors, len(materials.rows), materials.dot_size)
+        longest = np.clip(materials.side, 48, 400)
+        shape = np.ceil(longest * np.minimum([self.aspect, 1 / self.aspect], 1)).astype(int)
+        return Pixels(blend(*self.places, rows, colors, tuple(shape))[0])
+
+    def enclosed(self, box: Floats) -> rules.Rule:
+        return rules.And(rules=self.points.ranges(box))
+
+    @property
+    def places(self) -> Places:
+        return self.points.places[0], self.points.places[1]
+
+    @property
+    def aspect(self) -> float:
+        return self.points.aspect
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        binned = "each pixel of a map blends the colours of its rows"
+        return self.points.facts + (binned,) * self.materials.dense

@@ -1,0 +1,1 @@
+"""The cluster hierarchy: growing it, choosing its size, and its tree."""

@@ -1,0 +1,1 @@
+"""Smart Jitter and random jitter."""
