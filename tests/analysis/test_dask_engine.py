@@ -174,6 +174,12 @@ def test_an_unreachable_scheduler_is_named(parts, monkeypatch):
         analyze(parts, scheduler=address)
 
 
+@pytest.mark.parametrize("address", ["pigeon://127.0.0.1:1", "tcp://127.0.0.1:port"])
+def test_a_malformed_address_is_named(parts, address):
+    with pytest.raises(VolvizError, match=f"at {address}. .* the form tcp://HOST:PORT"):
+        analyze(parts, scheduler=address)
+
+
 def test_a_scheduler_without_workers_or_that_goes_away_is_named(parts, monkeypatch):
     monkeypatch.setattr(dask_engine, "_SECONDS_WITHOUT_WORKERS", 0.2)
     with loopback_cluster(0) as empty:

@@ -84,9 +84,12 @@ class DaskEngine(Engine):
             keeper = None if self.scheduler else stack.enter_context(closing(Keeper()))
             report(f"Joining {self.scheduler}" if self.scheduler else "Starting Dask")
             from distributed import Client
+            from distributed.comm import get_address_host_port, resolve_address
 
             address = keeper.address() if keeper else self.scheduler
             try:
+                # A client that is given a bad address hangs when it is collected.
+                get_address_host_port(resolve_address(address))
                 client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
             except (OSError, ValueError, TypeError) as error:
                 raise VolvizError(

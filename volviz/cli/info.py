@@ -13,6 +13,7 @@ from volviz.scene.computing import Computing
 @command_with(*scene_sections("reading"), Computing)
 @click.argument("source")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for other programs.")
+@click.option("--sample-rows", metavar="N", help="Make the guesses on a sample of this many rows.")
 def command(source: str, as_json: bool, **settings: Any) -> None:
     """Show a table's rows and columns, and each guess that was made in reading it."""
     from volviz.api import analyze
