@@ -83,8 +83,7 @@ class Bench:
     def settle(self):
         """Wait until the server has nothing left to do, and the stage has drawn it sharply."""
         self.page.wait_for_selector(".workbench")
-        revision = self.page.evaluate("trame.trigger('settled')")
-        self.page.wait_for_function("least => trame.state.get('revision') >= least", arg=revision)
+        self.page.evaluate("import('./volviz/app.js').then(app => app.settled())")
         self.page.evaluate("new Promise(requestAnimationFrame)")
         self.page.wait_for_function("!document.querySelector('.volviz-viewer:not([data-settled])')")
 

@@ -1,5 +1,6 @@
 """The public functions. Their keywords are the scene's settings, under the same names."""
 
+import logging
 import os
 from contextlib import closing
 from pathlib import Path
@@ -50,6 +51,8 @@ def render(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
     analysis = analyze(data, **settings)
     with closing(analysis.engine):
         export(analysis, target, output)
+    for note in analysis.data_notes:
+        logging.getLogger("volviz").warning("Note: %s", note.text)
     return target
 
 

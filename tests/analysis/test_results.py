@@ -10,6 +10,7 @@ from volviz import VolvizError
 from volviz.analysis.cards import cluster_card
 from volviz.analysis.labelled import labelled_table
 from volviz.api import analyze
+from volviz.drawing.layers import draw
 from volviz.scene.rules import And, InCluster, Not, OneOf, Or, Range, Rows
 
 
@@ -84,9 +85,9 @@ def test_groups_from_a_column_keep_their_names_and_rows():
 
 
 def test_a_card_gives_the_true_means_and_mix():
-    analysis = analyze(blobs(), labels="group")
+    analysis = analyze(blobs().with_columns(copy="group"), labels="group")
     card = cluster_card(analysis, analysis.clusters.node("top"))
-    assert (card.size, card.mixes) == (150, {"group": [("top", 150)]})
+    assert (card.size, card.mixes) == (150, {"copy": [("top", 150)]})
     assert card.against_rest[0].name == "y"
     assert card.against_rest[0].mean == pytest.approx(blobs()["y"][150:300].mean())
 
@@ -122,3 +123,39 @@ def test_a_sample_of_a_sorted_table_is_uniform():
 def test_a_setting_that_the_table_cannot_meet_is_named(settings, message):
     with pytest.raises(VolvizError, match=message):
         _ = analyze("penguins", **settings).bodies
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ("bill_depth_mm:body_mass_g", ("bill_depth_mm", "flipper_length_mm", "body_mass_g")),
+        ("-bill_depth_mm:flipper_length_mm", ("bill_length_mm", "body_mass_g")),
+        (
+            "bill_length_mm:flipper_length_mm,-Bill_Depth_mm",
+            ("bill_length_mm", "flipper_length_mm"),
+        ),
+    ],
+)
+def test_columns_can_be_named_by_runs_and_left_out(penguins, columns, expected):
+    assert changed(penguins, columns=columns).features.names == expected
+
+
+def test_a_card_and_a_caption_follow_the_conditions():
+    analysis = analyze(blobs(), labels="group", mode="skeleton")
+    analysis = analysis.of(
+        analysis.scene.model_copy(update={"conditions": (Range(column="z", low=0),)})
+    )
+    kept = blobs().filter(pl.col("z") >= 0)
+    top = kept.filter(group="top")
+    card = cluster_card(analysis, analysis.clusters.node("top"))
+    assert (card.size, card.against_rest[0].mean) == (len(top), pytest.approx(top["y"].mean()))
+    assert f"{len(kept)} meet the condition z ≥ 0" in draw(analysis).caption
+
+
+def test_a_picture_says_what_it_looks_inside_and_what_was_filled_in():
+    table = blobs()
+    table[0, "z"] = None
+    outer = analyze(table, labels="group", missing_rule="fill", title="Blobs", mode="skeleton")
+    picture = draw(outer.of(outer.scene.selecting(InCluster(cluster="left")).inside()))
+    assert picture.title == "Blobs › left"
+    assert "1 missing value filled in" in picture.caption

@@ -144,6 +144,6 @@ def test_a_condition_keeps_rows_inside_or_outside_and_sweeps(workbench):
     bench.type("Lowest births_1974", "1e9")
     expect(stage).to_contain_text("0 meet the condition")
     bench.type("Lowest births_1974", "many")
-    expect(page.get_by_role("alert").filter(has_text="cannot be 'many'")).to_be_visible()
+    expect(page.get_by_role("alert").filter(has_text="Type a number such as")).to_be_visible()
     bench.click("Remove the condition")
     expect(lines).to_have_attribute("data-lit", "100")

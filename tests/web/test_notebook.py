@@ -34,6 +34,13 @@ def test_the_notebook_shows_the_workbench_and_reads_its_selection(run_cell, work
     opening, reading = re.findall(r"```ipython\n(.*?)```", manual, re.DOTALL)
     url = re.search(r'<iframe.*?src="(.*?)"', run_cell(opening), re.DOTALL)[1]
 
+    # A cell that is still running must keep a visitor waiting, and not turn it away.
+    run_cell(
+        "import socket, urllib.parse\n"
+        "port = urllib.parse.urlsplit(volviz.view(wines).url).port\n"
+        "socket.create_connection(('127.0.0.1', port)).close()"
+    )
+
     bench = workbench(url=url)
     bench.click("Cluster 3")
     assert run_cell(reading).split() == [str(bench.selected), "{3}"]

@@ -44,7 +44,7 @@ def test_picks_on_the_surface_and_in_the_charts_select_the_neurons_rows(workbenc
     assert page.locator(".parallel").get_attribute("data-lit") == str(len(rows_of(neuron)))
 
     bench.click("Shells")
-    bench.click("Map", "tab")
+    bench.click("SOM charts", "tab")
     assert page.locator(".map").get_attribute("data-lit") == "1"
     bench.click("5 similar")
     page.mouse.click(*chart_pixel(bench, "neuron-hits", 0, 2))

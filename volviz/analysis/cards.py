@@ -50,15 +50,22 @@ def differences(analysis: Analysis, rows: Mask, others: Mask | None = None) -> l
     """Return the clustered columns in which `rows` differ most from `others`, or from the rest."""
     if others is None:
         others = (analysis.clusters.labels >= 0) & ~rows
+    rows, others = _kept(analysis, rows), _kept(analysis, others)
     if not (rows.any() and others.any()):
         return []
     found = contrast(analysis.features.columns, np.flatnonzero(rows), np.flatnonzero(others))
     return [item for item in found if abs(item.effect) >= _LEAST_EFFECT][:_MOST_DIFFERENCES]
 
 
+def _kept(analysis: Analysis, mask: Mask) -> Mask:
+    return mask if analysis.kept is None else mask & analysis.kept
+
+
 def _card(analysis: Analysis, title: str, mask: Mask, sibling: int | None = None) -> Card:
-    rows = np.flatnonzero(mask)
-    categories = [column for column in analysis.table.columns if column.kind == "category"]
+    rows = np.flatnonzero(_kept(analysis, mask))
+    categories = [c for c in analysis.table.columns if c.kind == "category" and len(c.levels) > 1]
+    if labels := analysis.scene.clustering.labels:  # Its mix is in the tree, in other colours.
+        categories = [c for c in categories if c is not analysis.table.column(labels)]
     return Card(
         title=title,
         size=len(rows),

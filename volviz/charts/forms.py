@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
-from volviz.analysis.colors import parse_colors
 from volviz.analysis.matrix.filling import Filling, in_box
 from volviz.analysis.matrix.geography import Points, Regions
 from volviz.analysis.matrix.variables import Variable
@@ -25,7 +24,7 @@ from volviz.scene.matrix import FillOrder
 
 Places = tuple[NDArray[np.float32], NDArray[np.float32]]
 
-_PLAIN_BAR = parse_colors("#6f93c9")[0]
+_PLAIN_BAR = (0.6, 0.63, 0.68)  # Grey, because any hue would be taken for a cluster.
 _FAINTEST_BIN = 0.4
 
 

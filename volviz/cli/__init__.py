@@ -1,6 +1,8 @@
 """The volviz command. Each subcommand is the module of its name, imported only when it runs."""
 
 from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 import click
 
@@ -22,6 +24,11 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in COMMANDS and Path(args[0]).is_file():
+            ctx.fail(f"Say what to do with the file, such as: volviz view {args[0]}")
+        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -45,14 +45,22 @@ def command(source: str, path: str, **settings: Any) -> None:
 
 
 def _summary(analysis: "Analysis") -> Table:
-    from volviz.analysis.cards import differences
+    from volviz.analysis.cards import cluster_card
     from volviz.analysis.estimates import node_size
 
     clusters = analysis.clusters
-    table = Table("Cluster", "Rows", "What sets it apart", box=None, pad_edge=False)
+    table = Table(
+        "Cluster",
+        "Rows",
+        "What sets it apart (its mean against that of the rest)",
+        box=None,
+        pad_edge=False,
+    )
     table.columns[1].justify = "right"
     for leaf in range(clusters.tree.n_leaves):
-        phrases = [found.phrase for found in differences(analysis, clusters.mask(leaf))[:3]]
+        card = cluster_card(analysis, leaf)
+        phrases = [found.phrase for found in card.against_rest[:3]]
+        phrases += [f"beside {card.sibling}: {found.phrase}" for found in card.against_sibling[:1]]
         name = analysis.name(leaf).removeprefix("Cluster ")
         table.add_row(name, node_size(analysis, leaf), "\n".join(phrases))
     return table

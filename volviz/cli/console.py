@@ -30,7 +30,7 @@ def reporting() -> Iterator[None]:
         if activity == COMPILING and not announced:
             announced = True
             messages.print(
-                "Compiling kernels for this computer. This happens only once.", style="dim"
+                "Compiling the kernels that this needs. They are kept for next time.", style="dim"
             )
         if activity == DONE:
             spinner.stop()

@@ -16,6 +16,7 @@ from volviz.drawing.picture import THEMES, Dots, Legend, Picture, Shape, Swatch
 from volviz.drawing.rows import chosen_scale, drawn_rows, row_dots
 from volviz.fields.ellipsoids import Floats
 from volviz.scene.rules import InCluster, Range
+from volviz.table.features import FeatureMatrix
 
 _MOST_SWATCHES = 24
 
@@ -75,7 +76,8 @@ def _pick_body(analysis: Analysis, origin: Floats, direction: Floats) -> InClust
 
 def picture_title(analysis: Analysis) -> str:
     title = analysis.scene.display.title
-    return analysis.table.name if title is None else title
+    parts = [analysis.table.name if title is None else title, *analysis.scene.trail]
+    return " › ".join(parts) if parts[0] else ""
 
 
 def cluster_legend(analysis: Analysis) -> Legend:
@@ -85,7 +87,7 @@ def cluster_legend(analysis: Analysis) -> Legend:
     nodes = [node for node in level if not hidden[clusters.tree.leaves_under(node)].all()]
     largest = set(sorted(nodes, key=lambda node: -counts[node])[:_MOST_SWATCHES])
     swatches = [
-        Swatch(css(clusters.colors[node]), analysis.name(node), node_size(analysis, node))
+        Swatch(css(clusters.colors[node]), analysis.name(node), _size(analysis, node))
         for node in nodes
         if node in largest
     ]
@@ -94,6 +96,17 @@ def cluster_legend(analysis: Analysis) -> Legend:
     return Legend(
         analysis.scene.clustering.labels or counted(len(level), "cluster"), tuple(swatches)
     )
+
+
+def _size(analysis: Analysis, node: int) -> str:
+    if analysis.kept is None:
+        return node_size(analysis, node)
+    return how_many(analysis, int(np.count_nonzero(analysis.kept & analysis.clusters.mask(node))))
+
+
+def _filled_values(features: FeatureMatrix) -> int:
+    gappy = (column for column in features.columns if column.missing and features.scaler.most_gaps)
+    return sum(int(np.isnan(column.values[features.rows]).sum()) for column in gappy)
 
 
 def row_facts(analysis: Analysis) -> list[str]:
@@ -109,6 +122,8 @@ def row_facts(analysis: Analysis) -> list[str]:
         facts.append(f"step {progress.steps:,}, {counted(seen, 'row')} seen, {state}")
     if left_out := rows_left_out(analysis):
         facts.append(f"{left_out} left out for missing values")
+    if filled := analysis.cached(_filled_values, analysis.features):
+        facts.append(f"{how_many(analysis, filled, 'missing value')} filled in")
     if analysis.kept is not None:
         ranges = " and ".join(_range_text(analysis, rule) for rule in scene.conditions)
         shown = how_many(analysis, int(np.count_nonzero(analysis.shown)))
@@ -123,7 +138,12 @@ def row_facts(analysis: Analysis) -> list[str]:
 
 def _range_text(analysis: Analysis, rule: Range) -> str:
     column = analysis.table.column(rule.column)
-    low, high = ("…" if end is None else column.format(end) for end in (rule.low, rule.high))
+    low, high = (None if end is None else column.format(end) for end in (rule.low, rule.high))
+    if low is None and high is None:
+        return f"{column.name} is {'out of every range' if rule.outside else 'known'}"
+    if low is None or high is None:
+        signs = ("<", ">") if rule.outside else ("≥", "≤")
+        return f"{column.name} {signs[low is None]} {high if low is None else low}"
     return f"{column.name} {'outside' if rule.outside else 'from'} {low} to {high}"
 
 

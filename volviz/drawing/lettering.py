@@ -134,6 +134,8 @@ def _write_ruler(pen: _Pen, ruler: Ruler, view: View, page: Page) -> None:
     for index, (text, size, muted) in enumerate(lines if outward @ downward > 0 else lines[::-1]):
         place = middle + outward * (deepest + (21 + 17 * index) * scale)
         room = max(1.15 * length, 150 * scale)
+        if pen.length(text, size) > room:  # Name one column whole, rather than two in part.
+            text = text.partition("  ")[0]
         pen.write_turned(place, degrees, pen.shortened(text, size, room), size, muted)
 
 

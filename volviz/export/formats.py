@@ -10,7 +10,7 @@ from volviz.base.files import check_destination, replacing
 from volviz.export import figures
 from volviz.export.options import Output
 from volviz.scene.files import format_scene
-from volviz.scene.sections import FLAT_MODES
+from volviz.scene.sections import FLAT_MODES, STAGE_MODES
 
 Writer = Callable[[Analysis, Path, Output], None]
 
@@ -69,9 +69,11 @@ def export(analysis: Analysis, path: Path, output: Output) -> None:
     writers = writers_for(mode)
     write = writers.get(suffix)
     if write is None:
-        raise VolvizError(
-            f"Cannot tell what to write to {path}. End its name with one of {', '.join(writers)}."
-        )
+        able = next((m for m in (*STAGE_MODES, *FLAT_MODES) if suffix in writers_for(m)), None)
+        problem = f"Cannot tell what to write to {path}"
+        if able:
+            problem = f"The mode {mode} cannot be written as {suffix}, though {able} can"
+        raise VolvizError(f"{problem}. End the file's name with one of {', '.join(writers)}.")
     # A size is harmless where it means nothing, but any other wish would silently go unmet.
     for name in output.model_dump(exclude_defaults=True, exclude={"size"}):
         if name not in options_for(mode, suffix):

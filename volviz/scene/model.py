@@ -1,5 +1,6 @@
 """The Scene: everything that decides what is shown, and nothing else."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -129,6 +130,19 @@ class Scene(Settings):
         )
         return fresh.model_copy(update={"parent": self, "selection": None, "camera": Camera()})
 
+    @property
+    def trail(self) -> list[str]:
+        """The name of each selection that this scene is inside, outermost first."""
+        steps = []
+        for scene in self.ancestors():
+            if isinstance(scene.selection, InCluster):
+                key = scene.selection.cluster
+                plain = f"Cluster{'s' * ('-' in key)} {key.replace('-', '–')}"
+                steps.append(scene.bodies.names.get(key, plain if key[:1].isdigit() else key))
+            else:
+                steps.append("Selection")
+        return steps
+
     def ancestors(self) -> list["Scene"]:
         """Return the scenes that this one is inside, outermost first."""
         return [*self.parent.ancestors(), self.parent] if self.parent else []
@@ -208,7 +222,9 @@ def explain(error: ValidationError) -> str:
         for message in dict.fromkeys(alike or [first["msg"]])
     ]
     reason = ", or ".join(reason[0].lower() + reason[1:] for reason in reasons)
-    return f"{name} cannot be {first['input']!r}: {reason}."
+    choices = re.findall("'(.*?)'", first.get("ctx", {}).get("expected", ""))
+    hint = did_you_mean(str(first["input"]), choices)
+    return f"{name} cannot be {first['input']!r}: {reason}.{hint}"
 
 
 def _unknown_key(key: str) -> str:

@@ -10,7 +10,7 @@ from volviz.table.measurements import choose_columns
 from volviz.table.model import Column, Note, Table
 from volviz.table.options import Features
 from volviz.table.scaling import NumberScale, OneHot, Scaler, count_gaps, fit_number, fit_one_hot
-from volviz.table.wording import Remarks, listed
+from volviz.table.wording import Remarks, listed, name_key
 
 _MAX_NAMED_LEVELS = 500
 _AFFORDABLE_LOSS = 0.1
@@ -51,10 +51,14 @@ def build_features(
         if not len(rows):
             raise VolvizError("There are no rows to cluster: the selection is empty.")
     notes: list[Note] = []
-    if features.columns:
-        columns = _named_columns(table, features.columns)
+    named, unwanted = _spelled_out(table, features.columns)
+    if named:
+        columns = _checked(table, named)
     else:
         columns, notes = choose_columns(table, rows, one_hot=features.one_hot, exclude=exclude)
+    columns = [column for column in columns if column not in unwanted]
+    if not columns:
+        raise VolvizError("--columns leaves no column to cluster.")
 
     rows, most_gaps, gap_notes = _settle_gaps(
         columns, np.arange(len(table)) if rows is None else rows, features
@@ -86,8 +90,21 @@ def build_features(
     return FeatureMatrix(values, rows, scaler.names, tuple(columns), tuple(notes), scaler)
 
 
-def _named_columns(table: Table, names: tuple[str, ...]) -> list[Column]:
-    columns = list(dict.fromkeys(table.column(name) for name in names))
+def _spelled_out(table: Table, names: tuple[str, ...]) -> tuple[list[Column], list[Column]]:
+    """Return the columns named, and those left out by ``-name``. ``a:b`` is all from a to b."""
+    own = {name_key(column.name) for column in table.columns}
+    wanted: list[Column] = []
+    unwanted: list[Column] = []
+    for name in names:
+        is_unwanted = name.startswith("-") and name_key(name) not in own
+        name = name[1:] if is_unwanted else name
+        ends = [name] if name_key(name) in own else name.split(":", 1)
+        places = [table.columns.index(table.column(end)) for end in ends]
+        (unwanted if is_unwanted else wanted).extend(table.columns[min(places) : max(places) + 1])
+    return [column for column in dict.fromkeys(wanted) if column not in unwanted], unwanted
+
+
+def _checked(table: Table, columns: list[Column]) -> list[Column]:
     for column in columns:
         if column.missing == len(table):
             raise VolvizError(f'"{column.name}" is empty. Leave it out of --columns.')

@@ -53,7 +53,7 @@ class Features(Settings):
     """Which columns are clustered, and how they are made comparable."""
 
     columns: Names = ()
-    """The columns to cluster. By default, the number columns that hold measurements."""
+    """The columns to cluster: a:z is a run, and -b leaves one out. By default, the measurements."""
 
     scaling: Scaling = "standard"
     """How columns are brought to one scale."""

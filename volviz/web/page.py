@@ -48,13 +48,22 @@ def build_page(server: Any, panels: list[Panel]) -> None:
         {
             "trame__favicon": "volviz/icon.svg",
             "dock_tall": False,
-            "settings_tab": "Display",
+            "settings_open": False,
             "mode_titles": MODE_TITLES,
         }
     )
     with VAppLayout(server, vuetify_config=_VUETIFY, theme=("settings.theme",)):
-        with html.Div(classes="workbench"):
+        with html.Div(classes=("{workbench: true, 'settings-open': settings_open}",)):
             with html.Header(classes="toolbar"):
+                flip = "settings_open = !settings_open"
+                button(
+                    "Settings",
+                    "Show or hide the settings",
+                    flip,
+                    icon="mdi-tune",
+                    compact=True,
+                    classes="narrow-only",
+                )
                 html.Span("volviz", classes="brand")
                 _place(at("toolbar"))
             with html.Aside(classes="settings", **labelled("Settings")):
@@ -81,7 +90,16 @@ def _in_mode(panel: Panel) -> str:
 def _settings(tabs: list[Panel], of_modes: list[Panel]) -> None:
     with v.VTabs(v_model="settings_tab", density="compact", grow=True, color="primary", height=38):
         for panel in tabs:
-            v.VTab(panel.title, value=panel.title)
+            with v.VTab(panel.title, value=panel.title):
+                if panel is tabs[0]:
+                    hint = "Notes on how the table was read"
+                    html.Small(
+                        "{{ notes.length }}",
+                        v_if="notes.length",
+                        classes="badge",
+                        title=hint,
+                        raw_attrs=['aria-hidden="true"'],
+                    )
     for panel in tabs:
         with html.Div(v_if=f"settings_tab === '{panel.title}'", classes="controls scrolling"):
             if panel is tabs[-1]:  # The mode's own controls lead the display's.

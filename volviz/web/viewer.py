@@ -9,11 +9,12 @@ import socket
 import sys
 import webbrowser
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from aiohttp import web
 from numpy.typing import NDArray
 
 from volviz.analysis.labelled import every_label, selected_positions, write_input
@@ -95,7 +96,7 @@ def open_viewer(analysis: Analysis, serving: Serving) -> Viewer:
 
         display(
             IFrame(
-                viewer.url, "100%", 720, extras=['title="volviz"', 'allow="xr-spatial-tracking"']
+                viewer.url, "100%", 640, extras=['title="volviz"', 'allow="xr-spatial-tracking"']
             )
         )
     return viewer
@@ -126,16 +127,14 @@ def _serve_until_interrupted(analysis: Analysis, serving: Serving) -> Viewer:
 
 
 def _start(analysis: Analysis, serving: Serving) -> tuple[Viewer, "asyncio.Task[Any]"]:
-    address, port = _claim(serving.host, serving.port)
     ssl = ssl_files(serving)
-    with _without_trame_flags():
+    with ExitStack() as on_failure, _without_trame_flags():
+        listening = on_failure.enter_context(_listen(serving.host, serving.port))
         bench = Workbench(analysis)
         report(DONE)
-        bench.server.cli.set_defaults(authKey=bench.key, ssl=ssl)
-        # No timeout: a closed tab must not end the session.
-        running = bench.server.start(
-            port=port, host=str(address), exec_mode="task", thread=True, timeout=0
-        )
+        running = _serve_on(listening, bench, ssl)
+        on_failure.pop_all()
+    address, port = ipaddress.ip_address(listening.getsockname()[0]), listening.getsockname()[1]
     if not address.is_loopback:
         print(
             f"Warning: other computers can reach this page at {serving.host}. Anyone with its full "
@@ -148,12 +147,33 @@ def _start(analysis: Analysis, serving: Serving) -> tuple[Viewer, "asyncio.Task[
     return Viewer(bench, f"{scheme}://{name}:{port}/?secret={bench.key}"), running
 
 
-def _claim(host: str, port: int) -> tuple[ipaddress.IPv4Address | ipaddress.IPv6Address, int]:
-    """Return the address and a port that can be listened on, before any long work is done."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+def _serve_on(listening: socket.socket, bench: Workbench, ssl: str) -> "asyncio.Task[Any]":
+    """Serve on a socket that is open already, so that an early visitor waits and is not refused.
+
+    In a notebook the page is shown at once, but the server runs only when the cell has ended.
+    trame takes no socket, so it starts on a spare port, from which its site is moved.
+    """
+    server, bound = bench.server, []
+    server.controller.on_server_bind.add(bound.append)
+    server.cli.set_defaults(authKey=bench.key, ssl=ssl)
+    # No timeout: a closed tab must not end the session.
+    running = server.start(port=0, host="127.0.0.1", exec_mode="task", thread=True, timeout=0)
+
+    async def serve() -> None:
+        await server.ready
+        (served,) = bound
+        await served.site.stop()
+        await web.SockSite(served.runner, listening, ssl_context=served.ssl_context).start()
+        await running
+
+    return asyncio.ensure_future(serve())
+
+
+def _listen(host: str, port: int) -> socket.socket:
     try:
-        with socket.create_server((host, port), family=family) as probe:
-            address, port = probe.getsockname()[:2]
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
     except OSError as error:
         hint = (
             "Choose another with --port."
@@ -162,7 +182,6 @@ def _claim(host: str, port: int) -> tuple[ipaddress.IPv4Address | ipaddress.IPv6
         )
         reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise VolvizError(f"Cannot listen on {host}, port {port}: {reason}. {hint}") from None
-    return ipaddress.ip_address(address), port
 
 
 @contextmanager

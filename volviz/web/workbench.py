@@ -21,7 +21,7 @@ from volviz.scene.schema import specs
 from volviz.web.access import key_guard
 from volviz.web.files import OpenFiles
 from volviz.web.page import build_page
-from volviz.web.panel import action
+from volviz.web.panel import action, route
 from volviz.web.panels import all_panels
 from volviz.web.session import Session
 
@@ -35,6 +35,7 @@ class Workbench:
         self.session = Session(analysis, self)
         self.files = OpenFiles(analysis.scene)
         self.state = self.server.state
+        is_plain_table = analysis.scene == Scene(data=analysis.scene.data)
         self.state.update(
             {
                 "api_key": self.key,  # State is sent only over a socket that has shown the key.
@@ -42,6 +43,7 @@ class Workbench:
                     spec.name: asdict(spec) for _, kind in sections() for spec in specs(kind)
                 },
                 "dock": next(panel.title for panel in all_panels() if panel.place == "dock"),
+                "settings_tab": "Data" if is_plain_table else "Display",
                 "combination": "new",
                 "message": None,
                 "busy": None,
@@ -58,6 +60,7 @@ class Workbench:
     @action
     def change(self, values: dict[str, Any]) -> None:
         """Change settings by their flat names."""
+        self.state.message = None
         self.session.request(
             self.files.confined(self.session.scene.edited(**values)), ",".join(values)
         )
@@ -84,10 +87,17 @@ class Workbench:
         self.show_settings()
 
     @action
-    async def settled(self) -> int:
-        """Answer with the state's revision, once every change so far is shown or refused."""
+    def heard(self) -> None:
+        """Do nothing. The socket answers in order, so every earlier call has then been taken."""
+
+    @route("GET", "settled")
+    async def settled(self, request: web.Request) -> web.Response:
+        """Answer with the state's revision, once every change so far is shown or refused.
+
+        On the socket, Cancel would have to wait behind this.
+        """
         await self.session.settled()
-        return self.state.revision
+        return web.json_response(self.state.revision)
 
     # What the session tells
 
@@ -121,6 +131,7 @@ class Workbench:
     def close(self) -> None:
         self.session.close()
         self.files.close()
+        self.session.shown.engine.close()
 
     def show_settings(self) -> None:
         session = self.session

@@ -8,6 +8,7 @@ import numpy as np
 
 from volviz.analysis.layout import Coordinate, Layout, lay_out
 from volviz.base.errors import VolvizError, counted
+from volviz.fields.ellipsoids import Floats
 from volviz.methods.components import principal_components
 from volviz.table.features import FeatureMatrix
 from volviz.table.model import Column, Table
@@ -37,12 +38,19 @@ def component_coordinates(table: Table, features: FeatureMatrix, count: int) -> 
             break
         places = np.full(len(table), np.nan, np.float32)
         places[features.rows] = scores[index] - direction @ center
-        main = np.argsort(-np.abs(direction), kind="stable")[:2]
-        main = main[np.abs(direction[main]) >= 0.4 * np.abs(direction).max()]
-        detail = "  ".join(f"{'+' if direction[i] > 0 else '−'}{features.names[i]}" for i in main)
+        detail = _main_columns(direction, features.names)
         name = f"PC{index + 1}"
         coordinates.append(Coordinate(f"{name} ({shares[index]:.0%})", places, detail, name=name))
     return coordinates
+
+
+def _main_columns(direction: Floats, names: tuple[str, ...]) -> str:
+    """Return the column that weighs most, and the one that it is most opposed to or most like."""
+    first, *others = np.argsort(-np.abs(direction), kind="stable")
+    strong = [i for i in others if abs(direction[i]) >= 0.4 * direction[first]]
+    opposed = [i for i in strong if direction[i] <= -0.6 * direction[first]]
+    main = [first, *(opposed or strong)[:1]]
+    return "  ".join(f"{'+' if direction[i] > 0 else '−'}{names[i]}" for i in main)
 
 
 def on_components(table: Table, features: FeatureMatrix) -> Layout:

@@ -80,7 +80,9 @@ function writeRuler(pen, ruler, axis, theme, view, page) {
     pen.translate(middle[0] + outX * distance, middle[1] + outY * distance);
     pen.rotate(-angle);
     pen.fillStyle = color;
-    pen.fillText(fitted(pen, text, size * scale, Math.max(1.15 * length, 150 * scale)), 0, 0);
+    // Name one column whole, rather than two in part.
+    const fit = (words) => fitted(pen, words, size * scale, Math.max(1.15 * length, 150 * scale));
+    pen.fillText(fit(fit(text).endsWith("…") ? text.split("  ")[0] : text), 0, 0);
     pen.restore();
   });
 }

@@ -20,7 +20,7 @@ class ClusteringPanel(Panel):
             shown="leaf_count",
             when="!settings.labels",
         )
-        control("labels", "Or take groups from a column", options="columns.all")
+        control("labels", "Or labels from a column", options="columns.all")
         control("reassign", "Reassignment after a split", when="!settings.labels")
         control("refine", "Refine and repair", when="!settings.labels")
         with folded("Advanced"):

@@ -1,5 +1,6 @@
 """Sliders that keep the rows inside or outside a range, in every view."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from volviz.analysis.results import Analysis, Rows
 from volviz.base.errors import VolvizError
 from volviz.scene.model import explain
 from volviz.scene.rules import Range
-from volviz.table.model import Column
+from volviz.table.model import Column, match_name
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import component
 
@@ -22,7 +23,7 @@ class ConditionsPanel(Panel):
     order = 90
 
     def layout(self) -> None:
-        component("volviz-conditions", conditions="conditions", columns="columns.all")
+        component("volviz-conditions", conditions="conditions", columns="conditions.columns")
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         rules = analysis.scene.conditions
@@ -30,13 +31,16 @@ class ConditionsPanel(Panel):
         stops = analysis.cached(_all_stops, columns, analysis.crop)
         sliders = [
             rule.model_dump()
-            | {"stops": values, "typed": column.kind == "number"}
+            | {"stops": values, "ends": [_text(column, rule.low), _text(column, rule.high)]}
             | {"labels": [column.format(value) for value in values]}
             for rule, column, values in zip(rules, columns, stops, strict=True)
         ]
+        offered = [column.name for column in analysis.table.columns if column.kind != "text"]
         kept = int(np.count_nonzero(analysis.shown)) if rules else None
         summary = None if kept is None else f"{how_many(analysis, kept)} kept"
-        return {"conditions": {"sliders": sliders, "kept": kept, "summary": summary}}
+        return {
+            "conditions": {"sliders": sliders, "kept": kept, "summary": summary, "columns": offered}
+        }
 
     @action
     def add_condition(self, column: str) -> None:
@@ -54,8 +58,35 @@ class ConditionsPanel(Panel):
             raise VolvizError(explain(error)) from None
         self._request(tuple(rules), f"condition {index} {list(values)}" if values else None)
 
+    @action
+    def type_condition(self, index: int, end: str, text: str) -> None:
+        """Set the low or the high end of a range to a value as a person writes it."""
+        for rule in self.session.scene.conditions[index : index + 1]:
+            column = self.session.shown.table.column(rule.column)
+            self.set_condition(index, {end: _value(column, text.strip()) if text.strip() else None})
+
     def _request(self, rules: tuple[Range, ...], gesture: str | None = None) -> None:
         self.session.request(self.session.scene.model_copy(update={"conditions": rules}), gesture)
+
+
+def _text(column: Column, value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.12g}" if column.kind == "number" else column.format(value)
+
+
+def _value(column: Column, text: str) -> float:
+    if column.levels:
+        return column.levels.index(match_name(text, column.levels, f'"{column.name}"', "category"))
+    try:
+        if column.kind == "date":
+            return float(np.datetime64(text, "s").astype(np.int64))
+        return float(re.sub(r",(?=\d{3}\b)", "", text).replace("−", "-"))
+    except ValueError:
+        example = (
+            "a date such as 2020-12-31" if column.kind == "date" else "a number such as 1234.5"
+        )
+        raise VolvizError(f'"{text}" is no value of "{column.name}". Type {example}.') from None
 
 
 def _all_stops(columns: tuple[Column, ...], crop: Rows | None) -> list[list[float]]:

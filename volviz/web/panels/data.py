@@ -33,7 +33,7 @@ class DataPanel(Panel):
                 )
         control("columns", "Columns to cluster", options="columns.all", shown="columns.clustered")
         control("scaling")
-        control("missing_rule", "Missing values")
+        control("missing_rule")
         control("one_hot", "Cluster on categories too")
         with folded("Kinds and weights of columns"):
             component("volviz-columns", columns="column_facts", settings="settings")

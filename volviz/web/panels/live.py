@@ -4,7 +4,6 @@ import asyncio
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from aiohttp import web
 from trame.widgets import html
 
 from volviz.analysis.colors import css
@@ -17,7 +16,7 @@ from volviz.scene.model import Scene
 from volviz.scene.rules import Combination, InPrototypes
 from volviz.table.features import FeatureMatrix
 from volviz.table.unscaling import unscaled
-from volviz.web.panel import Panel, action, route
+from volviz.web.panel import Panel, action
 from volviz.web.widgets import component, control
 
 if TYPE_CHECKING:
@@ -72,11 +71,6 @@ class LivePanel(Panel):
     def _opens(self, scene: Scene) -> bool:
         """Whether `scene` brings in another table, and does so progressively."""
         return scene.live.steps > 0 and (self._last is None or scene.data != self._last.data)
-
-    @route("GET", "settled")
-    async def settled(self, request: web.Request) -> web.Response:
-        """Like the workbench's action, which would keep Cancel waiting behind it on the socket."""
-        return web.json_response(await self.bench.settled())
 
     @action
     def live_step(self) -> None:

@@ -1,5 +1,6 @@
 """Parallel coordinates, whose axes can be brushed and reordered."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,8 @@ class ParallelPanel(Panel):
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         table, selected = analysis.table, analysis.selected
         named = tuple(map(table.column, analysis.scene.display.parallel_columns))
-        columns = named or analysis.features.columns[:_MOST_AXES]
+        clustered = analysis.features.columns
+        columns = named or clustered[:: math.ceil(len(clustered) / _MOST_AXES)]
         axes = analysis.cached(_axes, columns, analysis.crop)
 
         rows = analysis.sample_shown(_MOST_LINES)
@@ -53,6 +55,9 @@ class ParallelPanel(Panel):
         total = int(np.count_nonzero(analysis.shown))
         note = f"a uniform sample of {_MOST_LINES} of {how_many(analysis, total, 'row')}"
         note += ", plus selected rows" * (len(rows) > _MOST_LINES)
+        notes = [note] if total > len(rows) else []
+        if not named and len(columns) < len(clustered):
+            notes.append(f"{len(columns)} of the {len(clustered):,} clustered columns")
         return {
             "parallel": {
                 "axes": axes,
@@ -61,7 +66,7 @@ class ParallelPanel(Panel):
                 "brushes": {
                     rule.column: [rule.low, rule.high] for rule in _ranges(analysis.scene.selection)
                 },
-                "note": note if total > len(rows) else "",
+                "note": " · ".join(notes),
             }
         }
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 class SomPanel(Panel):
     place = "dock"
     order = 40
-    title = "Map"
+    title = "SOM charts"
 
     def __init__(self, bench: "Workbench") -> None:
         super().__init__(bench)

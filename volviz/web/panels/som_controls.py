@@ -26,7 +26,7 @@ class SomControls(Panel):
         heights = [measure for measure in _MEASURES if measure["value"] != DOMINANT_CLUSTER]
         self.state.update({"som_colors": _MEASURES, "som_heights": heights})
         with html.Template(v_if="som_use"):
-            html.H3("Map")
+            html.H3("Self-organizing map")
             with html.Template(v_if="settings.mode === 'som'"):
                 control("som_chart", "Chart")
                 control(

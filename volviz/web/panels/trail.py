@@ -8,7 +8,6 @@ from trame.widgets import vuetify3 as v
 
 from volviz.analysis.estimates import how_many, rows_in_view
 from volviz.analysis.results import Analysis
-from volviz.scene.rules import InCluster
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import button, labelled
 
@@ -45,14 +44,7 @@ class TrailPanel(Panel):
         )
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
-        steps = [analysis.table.name]
-        for scene in analysis.scene.ancestors():
-            if isinstance(scene.selection, InCluster):
-                key = scene.selection.cluster
-                plain = f"Cluster{'s' * ('-' in key)} {key.replace('-', '–')}"
-                steps.append(scene.bodies.names.get(key, plain))
-            else:
-                steps.append("Selection")
+        steps = [analysis.table.name, *analysis.scene.trail]
         summary = rows_in_view(analysis)
         if analysis.selected is not None:
             summary += f" · {how_many(analysis, int(np.count_nonzero(analysis.selected)))} selected"

@@ -1,6 +1,6 @@
 // A button that repeats a step, never faster than the views can follow.
 
-import { act, register } from "./app.js";
+import { register, settled } from "./app.js";
 
 register("volviz-animator", {
   props: { step: Function, pause: Number, label: String },
@@ -15,7 +15,7 @@ register("volviz-animator", {
       while (run && this.run === run) {
         const pause = new Promise((resume) => setTimeout(resume, this.pause));
         await this.step();
-        await Promise.all([act("settled"), pause]);
+        await Promise.all([settled(), pause]);
         const message = window.trame.state.get("message");
         if (message && message !== earlier) this.run = null; // A step was refused.
       }

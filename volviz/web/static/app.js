@@ -27,6 +27,15 @@ export async function api(path, query = {}, options = {}) {
   return response;
 }
 
+/** Resolves once everything asked of the server so far is on the page, or has been refused. */
+export async function settled() {
+  await act("heard");
+  const revision = await (await api("settled")).json();
+  // The new state arrives just after the answer.
+  while (window.trame.state.get("revision") < revision) await new Promise((done) => setTimeout(done, 5));
+  await window.Vue.nextTick();
+}
+
 /** Returns how the keys held during a pick combine it with the selection, or null for as set. */
 export function combinationOf({ shiftKey, ctrlKey, metaKey, altKey }) {
   if (altKey) return "not";

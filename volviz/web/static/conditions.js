@@ -1,6 +1,6 @@
 // Conditions: a range slider per column, whose range can be swept along it.
 
-import { act, register } from "./app.js";
+import { act, register, settled } from "./app.js";
 
 const SWEEP_STEPS = 50;
 
@@ -34,7 +34,7 @@ register("volviz-condition", {
     async slide([from, to]) {
       const draft = (this.draft = Object.freeze([from, to]));
       await this.set({ low: from ? this.slider.stops[from] : null, high: to < this.last ? this.slider.stops[to] : null });
-      await act("settled");
+      await settled();
       if (this.draft === draft) this.draft = null;
     },
     /** Moves the range up, and from the top back to the bottom. The whole range first shrinks to a quarter. */
@@ -45,13 +45,13 @@ register("volviz-condition", {
       return this.slide([next, next + width]);
     },
     async type(end, { target }) {
-      await this.set({ [end]: target.value.trim() || null });
-      await act("settled");
+      await act("type_condition", this.index, end, target.value);
+      await settled();
       this.$forceUpdate(); // A refused value springs back.
     },
     text(end, side) {
       const exact = this.slider[end];
-      return exact === null || this.draft || this.slider.stops.includes(exact) ? this.slider.labels[this.span[side]] : exact;
+      return exact === null || this.draft || this.slider.stops.includes(exact) ? this.slider.labels[this.span[side]] : this.slider.ends[side];
     },
   },
   template: `
@@ -70,7 +70,7 @@ register("volviz-condition", {
         title="The slider moves by rank, so equal lengths hold about as many rows" @update:model-value="slide" />
       <div>
         <input v-for="(end, side) in ['low', 'high']" :aria-label="(side ? 'Highest ' : 'Lowest ') + slider.column" :value="text(end, side)"
-          :readonly="!slider.typed" inputmode="decimal" @change="type(end, $event)">
+          @change="type(end, $event)">
       </div>
     </div>`,
 });

@@ -83,11 +83,16 @@ register("volviz-control", {
 
 register("volviz-modes", {
   props: ["titles", "value"],
-  methods: { act },
+  methods: {
+    choose(mode) {
+      window.trame.state.set("settings_tab", "Display"); // It has the mode's controls.
+      act("change", { mode });
+    },
+  },
   template: `
     <div class="modes" role="group" aria-label="Mode">
       <button v-for="(title, mode) in titles" :aria-pressed="mode === value" :title="'Draw in the mode ' + mode"
-        @click="act('change', { mode })">{{ title }}</button>
+        @click="choose(mode)">{{ title }}</button>
     </div>`,
 });
 

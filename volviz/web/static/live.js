@@ -1,6 +1,6 @@
 // The Live panel: its buttons and readouts, and the loop that asks for one step after another.
 
-import { act, api, count, register } from "./app.js";
+import { act, count, register, settled } from "./app.js";
 import "./live-charts.js";
 
 const [SPARK_WIDTH, SPARK_HEIGHT] = [44, 16];
@@ -63,10 +63,7 @@ register("volviz-live", {
     },
     async ask(...call) {
       await act(...call);
-      const revision = await (await api("settled")).json();
-      // The new state arrives just after the answer.
-      while (window.trame.state.get("revision") < revision) await pause(5);
-      await this.$nextTick();
+      await settled();
     },
     /** Resolves to whether the step was taken, and not cancelled or refused. */
     async step() {

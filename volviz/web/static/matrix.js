@@ -1,7 +1,7 @@
 // The matrix: its cells, headings and legends. Drag a heading to move its column.
 
 import { follow } from "../webgl/viewer.js";
-import { act, register, reordered, tell, watchSize } from "./app.js";
+import { act, register, reordered, tell, watchSize, settled } from "./app.js";
 import { upload } from "./opening.js";
 
 const SQUAT = 64; // Beside cells lower than this, headings are not turned on their side.
@@ -60,7 +60,7 @@ register("volviz-matrix", {
       const way = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[event.key];
       if (!way || !this.movable(down)) return;
       event.preventDefault();
-      this.reorder(index, index + way).then(() => act("settled")).then(() => event.target.focus());
+      this.reorder(index, index + way).then(() => settled()).then(() => event.target.focus());
     },
     reorder(from, to) {
       return this.change({ matrix_columns: reordered(this.chart.columns, from, to), matrix_order: "given" });

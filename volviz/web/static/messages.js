@@ -11,6 +11,9 @@ function onKey(event) {
   else if (key === "escape" && !document.querySelector(".v-overlay--active")) act("select", null, "new");
 }
 
+// The browser raises this when a resize takes a second frame. Nothing is lost, but trame would report it.
+addEventListener("error", (event) => event.message?.startsWith("ResizeObserver loop") && event.stopImmediatePropagation(), true);
+
 register("volviz-messages", {
   props: ["message"],
   methods: { tell },
