@@ -1,10 +1,11 @@
-"""A scene that is opened with a sample of another size still means the same rows."""
+"""A scene keeps its meaning with a sample of another size, or when its table is large."""
 
 import numpy as np
 import pytest
 
 from tests.large import sorted_groups, write_parts
 from volviz.analysis.labelled import selected_positions
+from volviz.analysis.sources import progressive_if_large
 from volviz.api import analyze
 from volviz.scene.rules import InCluster, Rows
 
@@ -33,3 +34,9 @@ def test_rows_picked_in_the_sample_are_found_in_the_whole_table(analysis):
 
     inside = analysis.of(scene.inside().edited(sample_rows=9_000))
     assert inside.table.frame["id"].gather(inside.crop).to_list() == picked
+
+
+def test_a_large_table_opens_in_one_go_if_its_clusters_are_named_or_hidden(analysis):
+    assert progressive_if_large(analysis).scene.live.steps == 1
+    marked = analysis.of(analysis.scene.changed(names="1=small", hidden="2"))
+    assert progressive_if_large(marked).scene == marked.scene

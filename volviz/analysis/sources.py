@@ -35,7 +35,11 @@ def progressive_if_large(analysis: Analysis) -> Analysis:
     """Return the analysis that shows something soonest: of a large table, its first step."""
     table = analysis.table
     is_large = analysis.sampled is not None or len(table) * len(table.columns) > _PATIENT_CELLS
-    return analysis.of(analysis.scene.edited(steps=1)) if is_large else analysis
+    stepped = analysis.scene.edited(steps=1)
+    # Names and weights belong to the clusters of all rows, and a step would drop them.
+    return (
+        analysis.of(stepped) if is_large and stepped.bodies == analysis.scene.bodies else analysis
+    )
 
 
 def first_scene(upload: Path) -> Scene:
