@@ -153,7 +153,8 @@ def _serve_on(listening: socket.socket, bench: Workbench, ssl: str) -> "asyncio.
     In a notebook the page is shown at once, but the server runs only when the cell has ended.
     trame takes no socket, so it starts on a spare port, from which its site is moved.
     """
-    server, bound = bench.server, []
+    server = bench.server
+    bound: list[Any] = []
     server.controller.on_server_bind.add(bound.append)
     server.cli.set_defaults(authKey=bench.key, ssl=ssl)
     # No timeout: a closed tab must not end the session.
