@@ -51,3 +51,10 @@ def test_picks_combine_with_and_or_not():
     assert combine(a, b, "new") == b
     assert combine(a, b, "or") == Or(rules=(a, b))
     assert combine(combine(a, b, "and"), a, "not") == And(rules=(a, b, Not(rule=a)))
+
+
+def test_settings_of_optics_leave_the_clusters_names_and_selection_alone():
+    scene = Scene().changed(steps=3, names="1=small").selecting(InCluster(cluster="1"))
+    edited = scene.edited(optics_neighbors=9)
+    assert (edited.bodies.names, edited.selection) == ({"1": "small"}, scene.selection)
+    assert scene.edited(prototypes=50).bodies.names == {}

@@ -85,7 +85,7 @@ class Scene(Settings):
         """
         scene = self.changed(**values)
         earlier = self._by_section(name for name in values if scene.value(name) != self.value(name))
-        if earlier.keys() & GROUPING:
+        if GROUPING & set(earlier).union(*earlier.values()):
             scene = scene.changed(**{name: None for name in _BY_NUMBER if name not in values})
         if "reading" in earlier:  # These are other rows.
             scene = scene.changed(som_rows=values.get("som_rows"))

@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import Field
 
 from volviz.base.settings import Settings
+from volviz.scene.live import RUN_SETTINGS
 from volviz.scene.matrix import FillOrder
 
-GROUPING = frozenset({"reading", "features", "clustering", "live"})
-"""The sections of the Scene whose change renumbers the clusters."""
+GROUPING = frozenset({"reading", "features", "clustering", "sample_rows", *RUN_SETTINGS})
+"""The sections of the Scene, and single settings, whose change renumbers the clusters."""
 
 
 class Range(Settings):

@@ -11,7 +11,7 @@ from volviz.analysis.estimates import rows_in_view
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
 from volviz.base.errors import VolvizError
-from volviz.scene.live import MAX_STEPS, RUN_SETTINGS
+from volviz.scene.live import MAX_STEPS
 from volviz.scene.model import Scene
 from volviz.scene.rules import Combination, InPrototypes
 from volviz.table.features import FeatureMatrix
@@ -95,8 +95,7 @@ class LivePanel(Panel):
     @action
     def steer(self, values: dict[str, Any]) -> None:
         scene = self.session.scene
-        change = scene.edited if values.keys() & set(RUN_SETTINGS) else scene.changed
-        self.session.request(change(**scene.live.steered(values)))
+        self.session.request(scene.edited(**scene.live.steered(values)))
 
     @action
     def project(self, values: dict[str, Any]) -> None:
