@@ -76,11 +76,21 @@ class Analysis:
         """The rows that this scene looks inside, or None for the whole of `table`."""
         return self._rows[1]
 
+    @property
+    def trail(self) -> tuple[str, ...]:
+        """The name of each selection that this scene is inside, outermost first."""
+        return () if self._outer is None else self.cached(_trail, self.of(self._outer))
+
+    @lazy
+    def _outer(self) -> Scene | None:
+        scene = self.scene
+        same_table = {"data": scene.data, "reading": scene.reading}
+        return scene.parent and scene.parent.model_copy(update=same_table)
+
     @lazy
     def _rows(self) -> tuple[Table, Rows | None]:
         scene = self.scene
-        if scene.parent is not None:
-            outer = scene.parent.model_copy(update={"data": scene.data, "reading": scene.reading})
+        if (outer := self._outer) is not None:
             return self.cached(_inside, self.of(outer.resampled(scene.live.sample_rows)))
         if scene.data is not None:
             size = scene.live.sample_rows
@@ -257,6 +267,10 @@ def _inside(outer: Analysis) -> tuple[Table, Rows | None]:
     if outer.sampled is not None and (sieve := selection_sieve(outer)):
         return outer.sampled.within(sieve, float(mask.mean())), None
     return outer.table, np.flatnonzero(mask)
+
+
+def _trail(outer: Analysis) -> tuple[str, ...]:
+    return *outer.trail, "Selection" if outer.focus is None else outer.name(outer.focus)
 
 
 def _features(

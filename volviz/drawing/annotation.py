@@ -76,7 +76,7 @@ def _pick_body(analysis: Analysis, origin: Floats, direction: Floats) -> InClust
 
 def picture_title(analysis: Analysis) -> str:
     title = analysis.scene.display.title
-    parts = [analysis.table.name if title is None else title, *analysis.scene.trail]
+    parts = [analysis.table.name if title is None else title, *analysis.trail]
     return " › ".join(parts) if parts[0] else ""
 
 

@@ -130,19 +130,6 @@ class Scene(Settings):
         )
         return fresh.model_copy(update={"parent": self, "selection": None, "camera": Camera()})
 
-    @property
-    def trail(self) -> list[str]:
-        """The name of each selection that this scene is inside, outermost first."""
-        steps = []
-        for scene in self.ancestors():
-            if isinstance(scene.selection, InCluster):
-                key = scene.selection.cluster
-                plain = f"Cluster{'s' * ('-' in key)} {key.replace('-', '–')}"
-                steps.append(scene.bodies.names.get(key, plain if key[:1].isdigit() else key))
-            else:
-                steps.append("Selection")
-        return steps
-
     def ancestors(self) -> list["Scene"]:
         """Return the scenes that this one is inside, outermost first."""
         return [*self.parent.ancestors(), self.parent] if self.parent else []

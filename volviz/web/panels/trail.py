@@ -44,7 +44,7 @@ class TrailPanel(Panel):
         )
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
-        steps = [analysis.table.name, *analysis.scene.trail]
+        steps = [analysis.table.name, *analysis.trail]
         summary = rows_in_view(analysis)
         if analysis.selected is not None:
             summary += f" · {how_many(analysis, int(np.count_nonzero(analysis.selected)))} selected"
