@@ -31,12 +31,12 @@ def draw_gallery() -> None:
     (DOCS / "images").mkdir(exist_ok=True)
     parts = ["# Gallery\n\n<!-- Written by: make gallery -->\n"]
     for name, (heading, arguments) in PICTURES.items():
-        output = ["--size", "1200x750", "-o", str(DOCS / f"images/{name}.jpg")]
+        output = ["--size", "1000x625", "-o", str(DOCS / f"images/{name}.png")]
         result = CliRunner().invoke(main, ["render", *arguments.split(), *output])
         if result.exit_code:
             raise SystemExit(f"{arguments}: {result.output}")
-        command = f"`volviz render {arguments} -o {name}.jpg`"
-        parts.append(f"## {heading}\n\n{command}\n\n![{heading}](images/{name}.jpg)\n")
+        command = f"`volviz render {arguments} -o {name}.png`"
+        parts.append(f"## {heading}\n\n{command}\n\n![{heading}](images/{name}.png)\n")
     (DOCS / "gallery.md").write_text("\n".join(parts), encoding="utf-8")
 
 

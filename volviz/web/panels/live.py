@@ -8,9 +8,11 @@ from trame.widgets import html
 
 from volviz.analysis.colors import css
 from volviz.analysis.estimates import rows_in_view
+from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
 from volviz.base.errors import VolvizError
+from volviz.fields.ellipsoids import Floats
 from volviz.scene.live import MAX_STEPS
 from volviz.scene.model import Scene
 from volviz.scene.rules import Combination, InPrototypes
@@ -122,6 +124,9 @@ def _describe(analysis: Analysis, progress: "Progress") -> dict[str, Any]:
         optics, prototypes.centers, live.optics_neighbors, live.optics_metric
     )
     lit = selected_shares(analysis, prototypes)
+    shares = prototypes.shares
+    plane = np.column_stack([_in_bulk(values, shares) for values in prototypes.plane.T])
+    reachability = np.minimum(reachability, reachability[order[1:]].max(initial=0))
     return {
         "step": progress.steps,
         "seen": min(progress.rows_drawn, len(features.rows)),
@@ -130,14 +135,20 @@ def _describe(analysis: Analysis, progress: "Progress") -> dict[str, Any]:
         "movements": progress.movements[-_MOST_MOVEMENTS:],
         "goal": SETTLED,
         "depth": len(analysis.scene.ancestors()),
-        "shares": prototypes.shares.tolist(),
-        "plane": prototypes.plane.tolist(),
+        "shares": shares.tolist(),
+        "plane": plane.tolist(),
+        "at_edge": int((plane != prototypes.plane).any(axis=1).sum()),
         "order": order.tolist(),
-        "reachability": np.minimum(reachability, reachability[order[1:]].max(initial=0)).tolist(),
+        "reachability": _in_bulk(reachability, shares).tolist(),
         "colors": list(map(css, prototype_colors(analysis, prototypes))),
         "lit": None if lit is None else (lit >= 0.5).tolist(),
         **analysis.cached(_parallel, features, progress),
     }
+
+
+def _in_bulk(values: Floats, shares: Floats) -> Floats:
+    """Bring far prototypes of few rows to the edge of the rest, which they would flatten."""
+    return np.clip(values, *bulk_range(np.repeat(values, np.ceil(20_000 * shares).astype(int))))
 
 
 def _parallel(features: FeatureMatrix, progress: "Progress") -> dict[str, Any]:
@@ -145,7 +156,8 @@ def _parallel(features: FeatureMatrix, progress: "Progress") -> dict[str, Any]:
     values = unscaled(features.scaler, progress.prototypes.centers).T[:_MOST_AXES]
     columns = {column.name: column for column in features.columns}
     axes, heights = [], []
-    for name, own in zip(features.names, values, strict=False):
+    for name, true in zip(features.names, values, strict=False):
+        own = _in_bulk(true, progress.prototypes.shares)
         low, high = float(own.min()), float(own.max())
         low, high = (low, high) if high > low else (low - 1, high + 1)
         marks = ticks(low, high, columns.get(name), 3)

@@ -82,7 +82,7 @@ function parallel({ axes, heights, shares }, width, height) {
 
 const KINDS = {
   plane: [plane, "MDS", "Prototypes that are alike lie together, and the area of each is its share of the rows. Drag a box to select."],
-  reachability: [reachability, "OPTICS reachability", "Each valley is a dense group of prototypes. Drag across bars to select."],
+  reachability: [reachability, "OPTICS reachability", "Each valley is a dense group of prototypes. The tallest bars are cut. Drag across bars to select."],
   parallel: [parallel, "Parallel coordinates", "Each line is a prototype. Drag along an axis to select."],
 };
 const KEYS = "Keys: left and right select the next group of one colour, Delete clears.";
@@ -93,6 +93,7 @@ register("volviz-live-chart", {
   data: () => ({ box: null, pointed: "" }),
   computed: {
     heading() {
+      if (this.kind === "plane" && this.live.at_edge) return `MDS (${this.live.at_edge} far ones at the edge)`;
       const more = this.kind === "parallel" && this.live.more_axes;
       return KINDS[this.kind][1] + (more ? ` (without the last ${more} columns)` : "");
     },
