@@ -6,8 +6,10 @@ compile slower, and its fallback scheduler aborts when two Python threads enter 
 """
 
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -38,12 +40,34 @@ def in_chunks(work: Callable[[int, int], Result], count: int, size: int) -> list
 
     ``NUMBA_NUM_THREADS`` sets the number of threads. `work` must not call `in_chunks` itself.
     """
-    spans = [(start, min(start + size, count)) for start in range(0, count, size)]
-    # The first piece runs here, so that compiling is reported to this thread's listener.
-    results = [work(*span) for span in spans[:1]]
-    if len(spans) <= 2:
-        return results + [work(*span) for span in spans[1:]]
-    return results + list(_threads(os.getpid()).map(lambda span: work(*span), spans[1:]))
+    starts = deque(range(0, count, size))
+    results: dict[int, Result] = {}
+
+    def drain() -> None:
+        try:
+            while (start := _take(starts)) is not None:
+                results[start] = work(start, min(start + size, count))
+        finally:
+            starts.clear()  # After a failure, the other threads stop too.
+
+    # This thread works too, so a short job never waits for another to wake. The others take its
+    # context along, so that compiling is reported to its listener.
+    others = min(numba.config.NUMBA_NUM_THREADS, len(starts)) - 1
+    joined = [_threads(os.getpid()).submit(copy_context().run, drain) for _ in range(others)]
+    try:
+        drain()
+    finally:
+        for thread in joined:
+            if not thread.cancel():
+                thread.result()
+    return [results[start] for start in sorted(results)]
+
+
+def _take(starts: deque[int]) -> int | None:
+    try:
+        return starts.popleft()
+    except IndexError:
+        return None
 
 
 @cache

@@ -14,7 +14,7 @@ from volviz.methods.bins import automatic_bins, category_bins, class_breaks, cla
 _BIN_COUNTS = (2, 4, 8, 16, 32, 64)
 _LEAST_SHARED_ROWS = 16  # Fewer rows than cells look like structure whatever they hold.
 _CHUNK_WORK = 2**21
-_CHUNKS_PER_REPORT = 33
+_CHUNKS_PER_REPORT = 32
 
 
 def entropy_matrix(

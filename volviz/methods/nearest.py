@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 _TILE = 128
 _CHUNK_WORK = 2**24  # Multiplications in a chunk: a few milliseconds.
 _CHUNK_VALUES = 2**18  # A chunk's float64 copy stays in the cache.
-_CHUNKS_PER_REPORT = 33  # `in_chunks` runs the first alone, and shares the other 32.
+_CHUNKS_PER_REPORT = 32
 
 
 def nearest(X: NDArray, centers: NDArray) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
@@ -55,6 +55,7 @@ def scan(
     of multiplications per row. A scan that takes long reports its progress.
     """
     size = max(_TILE, min(_CHUNK_WORK // max(cost, 1), _CHUNK_VALUES // max(X.shape[1], 1)))
+    size = math.ceil(len(X) / math.ceil(len(X) / size)) if len(X) else size  # Equal shares.
     stride = size * _CHUNKS_PER_REPORT
     for first in range(0, len(X), stride):
         if len(X) > stride:

@@ -88,7 +88,7 @@ class ClusterHierarchy(ClusterMixin, BaseEstimator):
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
         fit = grow_hierarchy(
-            validate_data(self, X, dtype=_DTYPES),
+            validate_data(self, X, dtype=_DTYPES, ensure_all_finite=False),  # Growing checks that.
             sample_weight=None if sample_weight is None else np.asarray(sample_weight),
             seed=int(seed),
             **options,

@@ -22,6 +22,7 @@ from volviz.methods.clustering.tree import Tree, build_tree, ward_merges
 
 SAMPLE_SIZE = 20_000
 
+_SKETCH_ROWS, _SKETCH_ROWS_PER_LEAF = 5_000, 75
 _RETRIES = 4
 _ERROR_MARGIN = 0.99
 _POLISH_WORK = 10**9
@@ -171,7 +172,10 @@ def _cluster(
     # BLAS threads slow products this small, and their number changes how the sums are rounded.
     with _thread_pools().limit(limits=1, user_api="blas"):
         count = count or choose_count(*thinned(rows, sample.weights))
-        partition, splits = _grow(rows, sample.weights, splitter, count, max_error)
+        is_plain = not (sample.complete or max_error or np.ptp(sample.weights))
+        stride = max(len(rows) // max(_SKETCH_ROWS, _SKETCH_ROWS_PER_LEAF * count), 1)
+        sketch = stride if is_plain and splitter.settles else 1
+        partition, splits = _grow(rows, sample.weights, splitter, count, max_error, sketch)
     regions = Regions.around(partition.centers[partition.leaves] + origin)
     if splitter.reassign == "partition" and splits:
         forks = np.array([(split.leaf, split.new) for split in splits], np.int32)
@@ -183,10 +187,15 @@ def _cluster(
 
 
 def _grow(
-    rows: NDArray, weights: NDArray, splitter: Splitter, count: int, max_error: float
+    rows: NDArray, weights: NDArray, splitter: Splitter, count: int, max_error: float, sketch: int
 ) -> tuple[Partition, list[Split]]:
-    partition = Partition(rows, weights, room=min(count, len(rows)))
+    """Split on every `sketch`-th row, which is enough to place the leaves, and refine on all."""
+    room = min(count, len(rows))
+    partition = Partition(rows[::sketch].copy(), weights[::sketch].copy(), room)
     splits = splitter.grow(partition, count, max_error)
+    if sketch > 1:
+        centers, partition = partition.centers[partition.leaves], Partition(rows, weights, room)
+        partition.jump(centers)
     if splitter.settles:
         partition = refined(partition)
         # Settling can empty a leaf, or trade a little error for less scatter.

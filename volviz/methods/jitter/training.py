@@ -16,7 +16,7 @@ _MAX_FEATURES = 32
 _NEIGHBOR_PULLS = (0.5, 0.4, 0.3, 0.2)  # One for each epoch.
 _INERTIA = 1.0  # The rows that a neuron's old weights count as.
 _CHUNK_WORK = 2**23
-_CHUNKS_PER_REPORT = 33
+_CHUNKS_PER_REPORT = 32
 
 
 class Neurons(NamedTuple):
