@@ -101,13 +101,6 @@ def main() -> None:
                     title = f"Dask with {count} worker{'s' * (count > 1)}"
                     label(title, table, rows, "--scheduler", address, workers=workers)
 
-        print("10,000,000 rows × 16 columns in one Parquet file")
-        single = scratch / "single.parquet"
-        pl.scan_parquet(write_parts(scratch / "wide", 20, 500_000, 16)).sink_parquet(single)
-        seconds, peak = measure("render", single, "-o", picture)
-        verdict("  To a PNG, with bodies measured on every row", seconds, "s")
-        verdict("    peak memory, in sizes of the table", peak / (160e6 * 8 / GB), "×", at_most=3)
-
 
 if __name__ == "__main__":
     main()

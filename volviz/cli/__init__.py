@@ -1,5 +1,7 @@
 """The volviz command. Each subcommand is the module of its name, imported only when it runs."""
 
+import atexit
+import gc
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -42,3 +44,7 @@ def main() -> None:
 
     Start with: volviz view measurements.xlsx
     """
+    # The libraries make millions of objects that live for good. Searching them for garbage, while
+    # importing and again at exit, would cost half a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

@@ -128,9 +128,10 @@ export class Viewer extends EventTarget {
     this.painting = true;
     delete this.root.dataset.settled;
     while (this.stale && this.picture && this.root.clientWidth > 50 && this.root.clientHeight > 50) {
+      // The rest of the page is drawn first: it is quick, and painting would slow it.
+      await new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
       this.stale = false;
       await this.#paint().catch((error) => this.dispatchEvent(new ErrorEvent("failed", { error })));
-      await new Promise(requestAnimationFrame);
     }
     this.painting = false;
     if (!this.moving && !this.stale) this.root.dataset.settled = "";
