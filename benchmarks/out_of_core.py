@@ -19,6 +19,8 @@ import psutil
 from distributed import LocalCluster
 
 from benchmarks.timing import verdict
+from benchmarks.workbench import first_picture
+from tests.driving import chromium
 
 GROUPS = 6
 GB = 1e9
@@ -93,8 +95,11 @@ def main() -> None:
             seconds, peak = measure(
                 "render", table, "-o", picture, "--steps", 1, "--size", "800x500"
             )
-            verdict("  From the command to the first step's picture", seconds, "s", at_most=5)
+            verdict("  From volviz render to the first step's picture", seconds, "s", at_most=5)
             verdict("    peak memory", peak, "GB", at_most=1.5)
+            with chromium() as browser:
+                seconds = min(first_picture(browser, table) for _ in range(2))
+            verdict("  From volviz view to the first picture in the page", seconds, "s", at_most=5)
             label("local engine", table, rows)
             for count in (1, 2):
                 with cluster_of(count) as (address, workers):
