@@ -72,8 +72,8 @@ def export(analysis: Analysis, path: Path, output: Output) -> None:
         able = next((m for m in (*STAGE_MODES, *FLAT_MODES) if suffix in writers_for(m)), None)
         problem = f"Cannot tell what to write to {path}"
         if able:
-            problem = f"The mode {mode} cannot be written as {suffix}, though {able} can"
-        raise VolvizError(f"{problem}. End the file's name with one of {', '.join(writers)}.")
+            problem = f"The mode {mode} cannot write {path}, though {able} can"
+        raise VolvizError(f"{problem}. End its name with one of {', '.join(writers)}.")
     # A size is harmless where it means nothing, but any other wish would silently go unmet.
     for name in output.model_dump(exclude_defaults=True, exclude={"size"}):
         if name not in options_for(mode, suffix):
