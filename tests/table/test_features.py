@@ -159,3 +159,11 @@ def test_a_pickled_scaler_treats_a_piece_as_it_treated_the_whole():
     piece, rows = scaler.transform(table.take(np.arange(110_000, 110_010)))
     assert rows.tolist() == [0, 1, 2, 3, 4, 6, 7, 8, 9]
     np.testing.assert_allclose(piece, matrix.values[110_000:110_009], atol=1e-6)
+
+
+def test_a_date_is_left_out_with_a_note():
+    days = pl.date_range(pl.date(2020, 1, 1), pl.date(2020, 1, 3), eager=True)
+    table = read_table(pl.DataFrame({"when": days, "a": [1.5, 0.2, 3.1], "b": [2.5, 9.1, 4.4]}))
+    features = build_features(table, Features())
+    assert features.names == ("a", "b")
+    assert [note.text for note in features.notes] == ['Left out of the clustering (dates): "when".']

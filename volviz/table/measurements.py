@@ -34,6 +34,8 @@ def choose_columns(
         if column.kind == "number" and column not in excluded:
             reason = _why_not_measured(column, table, rows)
             (left_out[reason] if reason else chosen).append(column)
+        elif column.kind == "date" and column not in excluded:
+            left_out["dates"].append(column)
 
     # A date tells when a row was measured, so it counts only if there is little else.
     if len(chosen) < 2:
@@ -53,9 +55,8 @@ def choose_columns(
             text = "No column holds measurements, so the categories are clustered."
             notes.append(Note(text, "columns"))
         chosen += categories
-    for last_resort in ("labels", "row numbers", "identifiers", "constant"):
+    for last_resort in ("labels", "row numbers", "identifiers", "constant", "dates"):
         chosen = chosen or left_out.pop(last_resort, [])
-    chosen = chosen or [column for column in table.columns if column.kind == "date"]
     if not chosen:
         raise VolvizError(
             f"{table.name} has no numbers, dates or categories to cluster. If a column holds "

@@ -61,7 +61,11 @@ class OpeningPanel(Panel):
             )
         with (
             v.VDialog(
-                v_if="refusal", model_value=True, update_modelValue="refusal = null", max_width=520
+                v_if="refusal",
+                model_value=True,
+                update_modelValue="refusal = null",
+                max_width=520,
+                scrollable=True,
             ),
             v.VCard(title="This file did not open"),
         ):
