@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-TIMEOUT = 30_000  # Milliseconds. Generous, because the first run compiles kernels.
+TIMEOUT = 60_000  # Milliseconds. Generous, because the first run compiles kernels.
 expect.set_options(timeout=TIMEOUT)
 
 

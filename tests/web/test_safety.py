@@ -100,6 +100,16 @@ def test_an_upload_past_the_limit_is_refused_before_it_is_read(server):
     assert (status, text[:27]) == (400, "Uploads are limited to 2 GB")
 
 
+def test_uploads_are_deleted_when_the_server_is_told_to_end(serve, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    own = serve("wine", "--resolution", 32)
+    assert ask(own, "POST", "/api/upload?name=mine.csv", {"X-Volviz-Key": key_of(own)})[0] == 200
+    assert len(list(tmp_path.rglob("mine.csv"))) == 1
+    own.process.terminate()
+    own.process.wait(30)
+    assert list(tmp_path.rglob("mine.csv")) == []
+
+
 def test_mistakes_are_told_and_leave_the_work_intact(workbench, server, tmp_path):
     bench = workbench(url=server.url)
     page = bench.page

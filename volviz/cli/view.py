@@ -1,3 +1,4 @@
+import signal
 from typing import Any
 
 import rich_click as click
@@ -14,4 +15,6 @@ def command(source: str, **settings: Any) -> None:
     """Explore a table in the browser. Prints the page's address, and runs until Ctrl-C."""
     from volviz.api import view
 
+    # Being told to end is like Ctrl-C: uploads are deleted, and any Dask workers stopped.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     view(source, **settings)
