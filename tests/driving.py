@@ -83,9 +83,12 @@ class Bench:
     def settle(self):
         """Wait until the server has nothing left to do, and the stage has drawn it sharply."""
         self.page.wait_for_selector(".workbench")
-        self.page.evaluate("import('./volviz/app.js').then(app => app.settled())")
-        self.page.evaluate("new Promise(requestAnimationFrame)")
-        self.page.wait_for_function("!document.querySelector('.volviz-viewer:not([data-settled])')")
+        for _ in range(2):  # As the stage comes to rest it reports its camera, which is more work.
+            self.page.evaluate("import('./volviz/app.js').then(app => app.settled())")
+            self.page.evaluate("new Promise(requestAnimationFrame)")
+            self.page.wait_for_function(
+                "!document.querySelector('.volviz-viewer:not([data-settled])')"
+            )
 
     def click(self, name, role="button", **options):
         self.page.get_by_role(role, name=name, exact=True).first.click(**options)
