@@ -191,7 +191,8 @@ def _grow(
 ) -> tuple[Partition, list[Split]]:
     """Split on every `sketch`-th row, which is enough to place the leaves, and refine on all."""
     room = min(count, len(rows))
-    partition = Partition(rows[::sketch].copy(), weights[::sketch].copy(), room)
+    few, their_weights = (np.ascontiguousarray(values[::sketch]) for values in (rows, weights))
+    partition = Partition(few, their_weights, room)
     splits = splitter.grow(partition, count, max_error)
     if sketch > 1:
         centers, partition = partition.centers[partition.leaves], Partition(rows, weights, room)
