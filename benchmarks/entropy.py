@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.metrics import mutual_info_score
 
 from benchmarks.timing import best_of, verdict
-from volviz.methods.bins import class_breaks, classify
-from volviz.methods.entropy import correlation_matrix, entropy_matrix
+from volviz.methods.columns.bins import class_breaks, classify
+from volviz.methods.columns.entropy import correlation_matrix, entropy_matrix
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.timing import best_of, verdict
-from volviz.table.features import build_features
+from volviz.table.features.matrix import build_features
 from volviz.table.options import Features
 from volviz.table.reading import read_table
 

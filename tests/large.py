@@ -1,4 +1,4 @@
-"""Tables with known groups, to scan in pieces although they are small."""
+"""Tables with known groups, to scan in chunks although they are small."""
 
 import numpy as np
 import polars as pl

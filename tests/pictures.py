@@ -6,7 +6,7 @@ import polars as pl
 from volviz.api import analyze
 from volviz.drawing.layers import draw
 from volviz.drawing.page import Page
-from volviz.drawing.still import still
+from volviz.drawing.vtk.snapshot import still
 
 CENTERS = np.array([[-6.0, -3, 0], [0, 3.5, 0], [6, -3, 0]])
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from volviz.base.errors import VolvizError
     from volviz.fields.density import DensityField
     from volviz.methods.clustering.estimator import ClusterHierarchy
-    from volviz.methods.entropy import entropy_matrix
+    from volviz.methods.columns.entropy import entropy_matrix
     from volviz.methods.jitter.placing import smart_jitter
     from volviz.methods.som.estimator import SelfOrganizingMap
 
@@ -23,7 +23,7 @@ _HOMES = {
     "DensityField": "fields.density",
     "SelfOrganizingMap": "methods.som.estimator",
     "VolvizError": "base.errors",
-    "entropy_matrix": "methods.entropy",
+    "entropy_matrix": "methods.columns.entropy",
     "progressive": "api",
     "read_table": "api",
     "render": "api",

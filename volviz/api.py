@@ -6,7 +6,6 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from volviz.drawing import mesh_table
 from volviz.export.options import Output
 from volviz.scene.bundled import DEFAULT
 from volviz.scene.model import Scene, split_settings
@@ -19,9 +18,6 @@ if TYPE_CHECKING:
     from volviz.analysis.results import Analysis
     from volviz.analysis.stream import Progressive
     from volviz.web.viewer import Viewer
-
-# The table layer may not import VTK, so the reader of VTK files is handed to it.
-reading.register_format(mesh_table.SUFFIXES, mesh_table.read_mesh)
 
 
 def read_table(path: Any, **options: Any) -> Table:

@@ -64,7 +64,7 @@ def test_the_caption_says_when_bodies_rest_on_the_sample(analysis):
     assert "90% of its sampled rows" in caption(changed(analysis, axes="a,b,id"))
 
 
-def test_steps_read_no_piece_and_say_that_their_counts_are_estimates(analysis):
+def test_steps_read_no_chunk_and_say_that_their_counts_are_estimates(analysis):
     activities = []
     assert len(analysis.table) == 2_000
     with watching(lambda activity, fraction: activities.append(activity)):
@@ -124,7 +124,7 @@ def test_a_selection_applies_to_every_row(analysis, tmp_path):
         Lasso(polygon=[(-1, -1), (1, -1), (0, 0.2)], matrix=np.eye(4).ravel()),
     ],
 )
-def test_a_rule_picks_the_same_rows_in_the_pieces_as_in_the_sample(analysis, rule):
+def test_a_rule_picks_the_same_rows_in_the_chunks_as_in_the_sample(analysis, rule):
     analysis = selecting(changed(analysis, steps=1), rule)
     assert 0 < analysis.selected.sum() < 2_000
     found = np.isin(analysis.table.positions, selected_positions(analysis))

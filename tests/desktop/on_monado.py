@@ -23,10 +23,10 @@ PIXELS = np.array([320, -400 * 65 / 70]) / np.tan(np.radians(42.5))
 STATES = """
 import sys, time
 from volviz.api import analyze
-from volviz.desktop.runtime import runtime
+from volviz.desktop.xr.runtime import runtime
 with runtime() as found:
     import xr
-    from volviz.desktop.vr import Explorer, Immersion
+    from volviz.desktop.xr.frame_loop import Explorer, Immersion
     immersion = Immersion(Explorer(analyze(sys.argv[1])), found)
     headset, had_focus = immersion.headset, False
     while not headset.is_exiting:

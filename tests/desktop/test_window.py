@@ -9,12 +9,12 @@ from PIL import Image
 import volviz
 from tests.desktop.conftest import colorful, eventually
 from volviz.analysis.sources import open_source
-from volviz.desktop import bar
+from volviz.desktop import toolbar
 from volviz.drawing.layers import draw
 from volviz.drawing.page import Page
 from volviz.scene.rules import InCluster
 
-PLOT = (1280, 800 - bar.HEIGHT)
+PLOT = (1280, 800 - toolbar.HEIGHT)
 CARD = np.s_[560:750, 960:1260]
 HELP = np.s_[250:600, 14:120]
 
@@ -33,7 +33,7 @@ def test_mouse_and_keys_drive_the_window(desktop, display, tmp_path):
     place = page.view(draw(analysis), analysis.scene.camera).project(
         analysis.shapes.ellipsoids.centers[1]
     )
-    x, y = ((place * [1, -1] + 1) / 2 * page.plot_size + [0, bar.HEIGHT]).round().astype(int)
+    x, y = ((place * [1, -1] + 1) / 2 * page.plot_size + [0, toolbar.HEIGHT]).round().astype(int)
     before = inked(display.pixels()[CARD])
     display.xdotool("mousemove", x, y, "click", 1)
     eventually(lambda: inked(display.pixels()[CARD]) > before + 0.03)
@@ -59,7 +59,7 @@ def test_mouse_and_keys_drive_the_window(desktop, display, tmp_path):
     again = volviz.render(saved, tmp_path / "again.png", size=PLOT, stereo="side-by-side")
     expected = np.asarray(Image.open(again)).astype(int)[80:]  # Below the message.
     assert colorful(expected).mean() > 0.002
-    eventually(lambda: np.abs(display.pixels()[bar.HEIGHT + 80 :] - expected).mean() < 0.05)
+    eventually(lambda: np.abs(display.pixels()[toolbar.HEIGHT + 80 :] - expected).mean() < 0.05)
     large = volviz.render(saved, tmp_path / "large.png", size=shot.size, stereo="side-by-side")
     assert shot.size == (2 * PLOT[0], 2 * PLOT[1])
     assert np.abs(np.asarray(shot).astype(int) - Image.open(large)).mean() < 0.05

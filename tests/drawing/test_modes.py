@@ -58,7 +58,7 @@ def test_the_helix_contour_is_one_coil():
     assert (mesh.body_count, mesh.euler_number) == (
         1,
         2,
-    )  # One piece, with no bridge between turns.
+    )  # One chunk, with no bridge between turns.
     t, y, x = (
         np.interp(values, [-axis.half, axis.half], [axis.low, axis.high])
         for values, axis in zip(surface.points.T, picture.axes, strict=True)

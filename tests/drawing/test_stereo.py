@@ -4,8 +4,8 @@ import pytest
 from volviz.analysis.layout import Axis
 from volviz.drawing.layers.skeleton import ball
 from volviz.drawing.picture import THEMES, Picture, Volume
-from volviz.drawing.still import eye_page, photograph
 from volviz.drawing.view import framing
+from volviz.drawing.vtk.snapshot import eye_page, photograph
 from volviz.fields.grid import Grid
 from volviz.scene.sections import Camera
 

@@ -5,7 +5,7 @@ from volviz.methods.coverage import count_by_radius, covering_radii
 
 
 @pytest.mark.parametrize("coverage", [0.5, 0.9, 1.0])
-def test_radii_from_two_pieces_are_the_quantiles_of_the_whole(coverage):
+def test_radii_from_two_chunks_are_the_quantiles_of_the_whole(coverage):
     random = np.random.default_rng(0)
     positions, leaves = random.normal(size=(4_000, 3)), random.integers(2, size=4_000)
     parents, centers, whitening = (
@@ -14,8 +14,8 @@ def test_radii_from_two_pieces_are_the_quantiles_of_the_whole(coverage):
         random.normal(size=(3, 3, 3)),
     )
     counts = sum(
-        count_by_radius(positions[piece], leaves[piece], parents, centers, whitening)
-        for piece in (slice(1_000), slice(1_000, None))
+        count_by_radius(positions[chunk], leaves[chunk], parents, centers, whitening)
+        for chunk in (slice(1_000), slice(1_000, None))
     )
     for node, radius in enumerate(covering_radii(counts, coverage)):
         members = positions if node == 2 else positions[leaves == node]

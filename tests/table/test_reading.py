@@ -16,10 +16,9 @@ import pytest
 
 from volviz.base import limits
 from volviz.base.errors import VolvizError
-from volviz.drawing import mesh_table
 from volviz.table.options import Reading
-from volviz.table.parsing.choosing import choose_parsers
-from volviz.table.reading import read_table, register_format
+from volviz.table.parsing.inference import choose_parsers
+from volviz.table.reading import read_table
 
 FRAME = pl.DataFrame({"x": [1.5, 2.5], "name": ["a", "b"]})
 TEXT = FRAME.write_csv().encode()
@@ -160,7 +159,6 @@ def test_vtk_points_and_their_data_become_columns(tmp_path):
     mesh["heat"], mesh["flow"] = [7.0, 8.0], np.eye(2, 3)
     mesh.save(tmp_path / "cloud.vtp")
     (tmp_path / "broken.vtu").write_text("<VTKFile")
-    register_format(mesh_table.SUFFIXES, mesh_table.read_mesh)
     frame = read_table(tmp_path / "cloud.vtp").frame
     assert frame.columns == ["x", "y", "z", "heat", "flow.x", "flow.y", "flow.z"]
     assert frame.row(1) == (3, 4, 5, 8, 0, 1, 0)
@@ -168,7 +166,14 @@ def test_vtk_points_and_their_data_become_columns(tmp_path):
         read_table(tmp_path / "broken.vtu")
 
 
-def test_parsers_chosen_on_one_piece_read_another_in_the_same_way():
+def test_a_recipe_is_read_whatever_else_was_imported(tmp_path):
+    (tmp_path / "few.blobs").write_text("rows = 50\ncolumns = 3\ngroups = 2\nlevels = 1\n")
+    code = "import sys, volviz.table.reading as r; print(r.read_table(sys.argv[1]).frame.shape)"
+    shape = subprocess.check_output([sys.executable, "-c", code, tmp_path / "few.blobs"], text=True)
+    assert shape.strip() == "(50, 4)"
+
+
+def test_parsers_chosen_on_one_chunk_read_another_in_the_same_way():
     first = pl.DataFrame({"x": ["1,5", "2,5"], "day": ["25/01/2020", "26/01/2020"]})
     second = pl.DataFrame({"x": ["1,250"], "day": ["01/02/2020"]})
     parsers = pickle.loads(pickle.dumps(choose_parsers(first, Reading(), {})[0]))
@@ -180,7 +185,7 @@ def test_the_way_from_parquet_to_features_imports_no_heavy_library(tmp_path):
     FRAME.write_parquet(tmp_path / "t.parquet")
     script = """if True:
         import sys
-        from volviz.table.features import Features, build_features
+        from volviz.table.features.matrix import Features, build_features
         from volviz.table.reading import read_table
         build_features(read_table(sys.argv[1]), Features())
         print(*sys.modules)"""

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from volviz.table.formats import delimited
+from volviz.table.formats.text import delimited
 
 WORDS = ["north", "Zürich", "a, b", "semi;colon", 'say "hi"', "two words", "x|y", "line\nbreak"]
 

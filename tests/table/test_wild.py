@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from volviz.table.features import build_features
+from volviz.table.features.matrix import build_features
 from volviz.table.options import Features
 from volviz.table.reading import read_table
 

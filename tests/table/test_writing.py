@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from volviz.base.errors import VolvizError
-from volviz.table.pieces import parquet_pieces
 from volviz.table.reading import read_table
+from volviz.table.scanning.chunks import parquet_chunks
 from volviz.table.writing import with_results, write_table
 
 FRAME = pl.DataFrame(
@@ -82,5 +82,5 @@ def test_what_a_cell_held_beside_its_value_is_given_back(read):
 def test_parts_with_days_and_parts_with_times_are_scanned_as_one_table(tmp_path):
     write_table(pl.DataFrame({"at": [date(2020, 1, 1)]}), tmp_path / "1.parquet")
     write_table(pl.DataFrame({"at": [datetime(2020, 1, 2, 5)]}), tmp_path / "2.parquet")
-    moments = [piece.read({}).frame.item() for piece in parquet_pieces(tmp_path)[0].each]
+    moments = [chunk.read({}).frame.item() for chunk in parquet_chunks(tmp_path)[0].each]
     assert moments == [datetime(2020, 1, 1), datetime(2020, 1, 2, 5)]

@@ -6,7 +6,7 @@ import pytest
 from tests.large import sorted_groups, write_parts
 from volviz.api import analyze
 from volviz.drawing.layers import draw
-from volviz.drawing.placards import card_lines
+from volviz.drawing.text.panels import card_lines
 from volviz.scene.rules import Range
 from volviz.web.panels.matrix import row_names
 from volviz.web.workbench import Workbench

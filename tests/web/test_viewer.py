@@ -16,10 +16,10 @@ PENGUINS = Path(__file__).parents[2] / "data/penguins.csv"
 
 
 def upload(bench, path):
-    async def pieces():
+    async def chunks():
         yield path.read_bytes()
 
-    return asyncio.run(bench.files.receive(path.name, pieces()))
+    return asyncio.run(bench.files.receive(path.name, chunks()))
 
 
 def saved_inside_a_cluster(bench, scene, path):

@@ -7,15 +7,17 @@ from numpy.typing import NDArray
 
 from volviz.analysis.clusters import LEFT_OUT, Clusters
 from volviz.analysis.layout import Layout
+from volviz.base.arrays import Floats
 from volviz.fields.density import DensityField
-from volviz.fields.ellipsoids import Ellipsoids, Floats, measure_ellipsoids
+from volviz.fields.ellipsoids import Ellipsoids, measure_ellipsoids
 from volviz.fields.grid import FLOOR_IN_CELLS
 from volviz.methods.clustering.tree import Tree
 from volviz.scene.sections import Bodies
 
 _PARENT_WEIGHT = 0.22
 _OUT_OF_FOCUS = 0.25
-_WILD = 3.0  # A row this far from the stage's middle would stretch its body into a needle.
+# A row this far from the stage's middle would stretch its body into a needle.
+_OUTLIER_DISTANCE = 3.0
 _OVERHANG = 0.3  # How far past the stage's walls a body is still drawn.
 
 
@@ -56,10 +58,10 @@ def measure_shapes(
     tree = clusters.tree
     labels = clusters.labels if kept is None else np.where(kept, clusters.labels, LEFT_OUT)
     outside = np.flatnonzero(layout.placed & ~layout.framed)
-    wild = outside[np.abs(layout.positions[outside]).max(axis=1, initial=0) > _WILD]
-    if len(wild):
+    outliers = outside[np.abs(layout.positions[outside]).max(axis=1, initial=0) > _OUTLIER_DISTANCE]
+    if len(outliers):
         labels = labels.copy()
-        labels[wild] = LEFT_OUT
+        labels[outliers] = LEFT_OUT
     groups = [tree.leaves_under(node) for node in range(tree.root + 1)]
     ellipsoids, counts = measure_ellipsoids(
         layout.positions, labels, groups, coverage=coverage, weights=weights

@@ -6,7 +6,7 @@ import numpy as np
 
 from volviz.analysis.estimates import how_many
 from volviz.analysis.results import Analysis
-from volviz.analysis.selection import Mask
+from volviz.base.arrays import Mask
 from volviz.table.contrast import Difference, category_mix, contrast
 
 _MOST_DIFFERENCES = 4

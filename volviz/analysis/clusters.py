@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.colors import node_colors
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError, counted
 from volviz.base.limits import MAX_CLUSTERS
-from volviz.fields.ellipsoids import Floats
 from volviz.methods.clustering.growth import Fit, grow_hierarchy
 from volviz.methods.clustering.regions import Regions
 from volviz.methods.clustering.tree import Tree, tree_from_labels
 from volviz.scene.sections import Clustering
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Column, Note, Table
 
 LEFT_OUT = -1

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.fields.ellipsoids import Floats
+from volviz.base.arrays import Floats
 from volviz.methods.clustering.tree import Tree
 
 # In order of hue. Neighbours differ in lightness, which every reader can see.

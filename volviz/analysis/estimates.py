@@ -22,7 +22,7 @@ def how_many(analysis: Analysis, count: int, noun: str = "") -> str:
 def rows_in_view(analysis: Analysis) -> str:
     """Return the size of the table, or of the part that the scene looks inside."""
     table, crop = analysis.sampled, analysis.crop
-    if table is not None and crop is None and not table.sieves:
+    if table is not None and crop is None and not table.filters:
         return counted(table.total, "row")
     return how_many(analysis, len(analysis.table if crop is None else crop), "row")
 
@@ -30,7 +30,7 @@ def rows_in_view(analysis: Analysis) -> str:
 def rows_left_out(analysis: Analysis) -> str | None:
     """Return how many rows have no cluster, if any."""
     table, clusters = analysis.sampled, analysis.clusters
-    if table is not None and not table.sieves and not analysis.is_estimated:
+    if table is not None and not table.filters and not analysis.is_estimated:
         count = table.total - int(clusters.tree.counts[-1])
         return f"{count:,}" if count else None
     eligible = len(analysis.table if analysis.crop is None else analysis.crop)

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from volviz.analysis.clusters import LEFT_OUT
 from volviz.analysis.passes import Labeller
 from volviz.analysis.results import Analysis
-from volviz.analysis.sieves import selection_sieve
+from volviz.analysis.sieves import selection_filter
+from volviz.base.arrays import Labels
 from volviz.base.errors import VolvizError
 from volviz.table.model import Table
-from volviz.table.parts import Results, new_folder, write_folder, write_joined
-from volviz.table.scanning import ScannedTable, Sieve, sifted
+from volviz.table.scanning.partitioned import Results, new_folder, write_folder, write_joined
+from volviz.table.scanning.scan import RowFilter, ScannedTable, filter_rows
 from volviz.table.writing import with_results, write_table
 
-Labels = NDArray[np.int32]
 PerLeaf = dict[str, pl.Series]
 
 _ONLY_THE_SAMPLE = (
@@ -36,8 +36,8 @@ def labelled_table(analysis: Analysis) -> pl.DataFrame:
 def write_labelled(analysis: Analysis, path: Path, *, as_folder: bool = False) -> None:
     """Write every input row, in order, with its cluster: to a file, or as Parquet parts."""
     table = analysis.table
-    if isinstance(table, ScannedTable) and (label := _label_pieces(analysis, table)):
-        results: Results = partial(_labelled_piece, _per_leaf(analysis), label)
+    if isinstance(table, ScannedTable) and (label := _label_chunks(analysis, table)):
+        results: Results = partial(_labelled_chunk, _per_leaf(analysis), label)
         (write_folder if as_folder else write_joined)(table.scan, results, path)
     elif as_folder:
         with new_folder(path) as folder:
@@ -49,7 +49,7 @@ def write_labelled(analysis: Analysis, path: Path, *, as_folder: bool = False) -
 def every_label(analysis: Analysis) -> Labels:
     """Return the leaf of every input row, whether it is in the sample or not."""
     table = analysis.table
-    if isinstance(table, ScannedTable) and (label := _label_pieces(analysis, table)):
+    if isinstance(table, ScannedTable) and (label := _label_chunks(analysis, table)):
         return np.concatenate(list(table.scan.map(label, "Labelling every row")))
     return analysis.clusters.labels
 
@@ -62,7 +62,7 @@ def selected_positions(analysis: Analysis) -> NDArray[np.intp]:
         return rows
     if analysis.sampled is None:
         return table.positions[rows]
-    work = partial(_positions_in_piece, table.scan.starts, _selection_sieves(analysis, table))
+    work = partial(_positions_in_chunk, table.scan.starts, _selection_filters(analysis, table))
     return np.concatenate(list(table.scan.map(work, "Selecting among all rows")))
 
 
@@ -81,21 +81,21 @@ def write_selected(analysis: Analysis, path: Path) -> None:
         return write_table(labelled_table(analysis).filter(pl.Series(analysis.selected)), path)
     labeller = Labeller.of(analysis.features, analysis.clusters)
     results = partial(
-        _selected_piece, _per_leaf(analysis), labeller, _selection_sieves(analysis, table)
+        _selected_chunk, _per_leaf(analysis), labeller, _selection_filters(analysis, table)
     )
     return write_joined(table.scan, results, path)
 
 
-def _selection_sieves(analysis: Analysis, table: ScannedTable) -> tuple[Sieve, ...]:
-    if (sieve := selection_sieve(analysis)) is None:
+def _selection_filters(analysis: Analysis, table: ScannedTable) -> tuple[RowFilter, ...]:
+    if (row_filter := selection_filter(analysis)) is None:
         raise VolvizError(_ONLY_THE_SAMPLE)
-    return *table.sieves, sieve
+    return *table.filters, row_filter
 
 
-def _label_pieces(analysis: Analysis, table: ScannedTable) -> Callable[[int, Table], Labels] | None:
-    """Return what labels any piece, or None if the table is best written from memory."""
+def _label_chunks(analysis: Analysis, table: ScannedTable) -> Callable[[int, Table], Labels] | None:
+    """Return what labels any chunk, or None if the table is best written from memory."""
     clusters = analysis.clusters
-    labeller = Labeller.of(analysis.features, clusters, table.sieves)
+    labeller = Labeller.of(analysis.features, clusters, table.filters)
     if analysis.sampled is not None:
         if analysis.crop is not None:
             raise VolvizError(_ONLY_THE_SAMPLE)
@@ -108,39 +108,39 @@ def _label_pieces(analysis: Analysis, table: ScannedTable) -> Callable[[int, Tab
     return None
 
 
-def _unchanged(index: int, piece: Table) -> pl.DataFrame:
-    return piece.frame
+def _unchanged(index: int, chunk: Table) -> pl.DataFrame:
+    return chunk.frame
 
 
-def _positions_in_piece(
-    starts: NDArray[np.intp], sieves: tuple[Sieve, ...], index: int, piece: Table
+def _positions_in_chunk(
+    starts: NDArray[np.intp], filters: tuple[RowFilter, ...], index: int, chunk: Table
 ) -> NDArray[np.intp]:
-    return starts[index] + sifted(piece, sieves, np.arange(len(piece)))
+    return starts[index] + filter_rows(chunk, filters, np.arange(len(chunk)))
 
 
-def _assigned(labeller: Labeller, index: int, piece: Table) -> Labels:
-    return labeller.labels(piece)
+def _assigned(labeller: Labeller, index: int, chunk: Table) -> Labels:
+    return labeller.labels(chunk)
 
 
 def _looked_up(
-    starts: NDArray[np.intp], positions: NDArray[np.intp], known: Labels, index: int, piece: Table
+    starts: NDArray[np.intp], positions: NDArray[np.intp], known: Labels, index: int, chunk: Table
 ) -> Labels:
     here = slice(*np.searchsorted(positions, starts[index : index + 2]))
-    labels = np.full(len(piece), LEFT_OUT, np.int32)
+    labels = np.full(len(chunk), LEFT_OUT, np.int32)
     labels[positions[here] - starts[index]] = known[here]
     return labels
 
 
-def _labelled_piece(
-    per_leaf: PerLeaf, label: Callable[[int, Table], Labels], index: int, piece: Table
+def _labelled_chunk(
+    per_leaf: PerLeaf, label: Callable[[int, Table], Labels], index: int, chunk: Table
 ) -> pl.DataFrame:
-    return _labelled(piece, per_leaf, label(index, piece))
+    return _labelled(chunk, per_leaf, label(index, chunk))
 
 
-def _selected_piece(
-    per_leaf: PerLeaf, labeller: Labeller, sieves: tuple[Sieve, ...], index: int, piece: Table
+def _selected_chunk(
+    per_leaf: PerLeaf, labeller: Labeller, filters: tuple[RowFilter, ...], index: int, chunk: Table
 ) -> pl.DataFrame:
-    chosen = piece.take(sifted(piece, sieves, np.arange(len(piece))))
+    chosen = chunk.take(filter_rows(chunk, filters, np.arange(len(chunk))))
     return _labelled(chosen, per_leaf, labeller.labels(chosen))
 
 

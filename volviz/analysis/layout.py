@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.ticks import Ticks, ticks
-from volviz.fields.ellipsoids import Floats
+from volviz.base.arrays import Floats
 from volviz.table.model import Column, Note
 
 Scale = Literal["own", "similar", "same"]

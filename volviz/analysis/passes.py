@@ -1,4 +1,4 @@
-"""The passes over every row of a scanned table. Each piece gives back only a summary."""
+"""The passes over every row of a scanned table. Each chunk gives back only a summary."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,18 +9,19 @@ from numpy.typing import NDArray
 from volviz.analysis.bodies import Shapes, with_depth
 from volviz.analysis.clusters import LEFT_OUT, Clusters, recounted
 from volviz.analysis.layout import Layout
+from volviz.base.arrays import Floats
 from volviz.base.errors import counted
-from volviz.fields.ellipsoids import Ellipsoids, Floats, principal_scales
+from volviz.fields.ellipsoids import Ellipsoids, principal_scales
 from volviz.methods.clustering.moments import Moments, measure
 from volviz.methods.clustering.regions import Regions
 from volviz.methods.clustering.tree import Tree
 from volviz.methods.coverage import count_by_radius, covering_radii
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
+from volviz.table.features.scaling import Scaler
 from volviz.table.model import Note, Table
-from volviz.table.scaling import Scaler
-from volviz.table.scanning import ScannedTable, Sieve, sifted
+from volviz.table.notes import listed
+from volviz.table.scanning.scan import RowFilter, ScannedTable, filter_rows
 from volviz.table.statistics import Summaries, merged, summarize
-from volviz.table.wording import listed
 
 _FITTING_ROWS = 5_000
 _LINEAR = 1e-3  # On the stage, about half a pixel.
@@ -28,37 +29,39 @@ _LINEAR = 1e-3  # On the stage, about half a pixel.
 
 @dataclass(frozen=True, eq=False)
 class Labeller:
-    """Gives the rows of any piece their leaves. It is small, so it can be sent to workers."""
+    """Gives the rows of any chunk their leaves. It is small, so it can be sent to workers."""
 
     scaler: Scaler
     regions: Regions | None
     column: str | None = None  # Without regions, this column's cells name the leaves.
     names: tuple[str, ...] = ()
-    sieves: tuple[Sieve, ...] = ()  # A row must pass these to have a leaf.
+    filters: tuple[RowFilter, ...] = ()  # A row must pass these to have a leaf.
 
     @classmethod
     def of(
-        cls, features: FeatureMatrix, clusters: Clusters, sieves: tuple[Sieve, ...] = ()
+        cls, features: FeatureMatrix, clusters: Clusters, filters: tuple[RowFilter, ...] = ()
     ) -> "Labeller":
-        return cls(features.scaler, clusters.regions, clusters.column, clusters.given_names, sieves)
+        return cls(
+            features.scaler, clusters.regions, clusters.column, clusters.given_names, filters
+        )
 
     def members(
-        self, piece: Table
+        self, chunk: Table
     ) -> tuple[NDArray[np.float32], NDArray[np.int32], NDArray[np.intp]]:
         """Return the features and the leaves of the rows that have a leaf, and those rows."""
-        wanted = sifted(piece, self.sieves, np.arange(len(piece)))
-        values, rows = self.scaler.transform(piece, wanted)
+        wanted = filter_rows(chunk, self.filters, np.arange(len(chunk)))
+        values, rows = self.scaler.transform(chunk, wanted)
         if self.regions is not None:
             return values, self.regions.assign(values)[0], rows
         assert self.column is not None
         known = {name: leaf for leaf, name in enumerate(self.names)}
-        cells = piece.column(self.column).cells(rows)
+        cells = chunk.column(self.column).cells(rows)
         leaves = np.array([known.get(cell, LEFT_OUT) for cell in cells], np.int32)
         return values[leaves >= 0], leaves[leaves >= 0], rows[leaves >= 0]
 
-    def labels(self, piece: Table) -> NDArray[np.int32]:
-        _, leaves, rows = self.members(piece)
-        labels = np.full(len(piece), LEFT_OUT, np.int32)
+    def labels(self, chunk: Table) -> NDArray[np.int32]:
+        _, leaves, rows = self.members(chunk)
+        labels = np.full(len(chunk), LEFT_OUT, np.int32)
         labels[rows] = leaves
         return labels
 
@@ -67,7 +70,7 @@ def count_every_row(table: ScannedTable, features: FeatureMatrix, clusters: Clus
     """Return the clusters of the sample, with the counts and the moments of the whole table."""
     tree = clusters.tree
     near = tree.centers[: tree.n_leaves]
-    work = partial(_measure_piece, Labeller.of(features, clusters, table.sieves), near)
+    work = partial(_measure_chunk, Labeller.of(features, clusters, table.filters), near)
     total, summaries = None, []
     for moments, summary in table.scan.map(work, "Assigning every row"):
         total = moments if total is None else _pooled(total, moments)
@@ -77,7 +80,7 @@ def count_every_row(table: ScannedTable, features: FeatureMatrix, clusters: Clus
     notes = [
         Note(f"The clusters were found in the sample, and {assigned:,} rows assigned to them.")
     ]
-    if not table.sieves and (lost := table.total - assigned):
+    if not table.filters and (lost := table.total - assigned):
         gaps = dict(zip(table.columns, merged(summaries)[0], strict=True))
         names = [column.name for column in features.columns if gaps[column]]
         why = f"missing values in {listed(names)}" if names else "a label that the sample lacks"
@@ -107,8 +110,8 @@ def shapes_of_every_row(
     )
     whitening = axes * np.divide(1, scales, out=np.zeros_like(scales), where=scales > 0)[:, :, None]
     work = partial(
-        _count_piece,
-        Labeller.of(features, clusters, table.sieves),
+        _count_chunk,
+        Labeller.of(features, clusters, table.filters),
         mapping,
         tree.parents,
         centers,
@@ -139,29 +142,29 @@ def on_stage(values: NDArray[np.float32], mapping: Floats) -> Floats:
     return values @ mapping[:-1].astype(np.float32) + mapping[-1]
 
 
-def _measure_piece(
-    labeller: Labeller, near: Floats, index: int, piece: Table
+def _measure_chunk(
+    labeller: Labeller, near: Floats, index: int, chunk: Table
 ) -> tuple[Moments, Summaries]:
-    values, leaves, _ = labeller.members(piece)
-    # A stand-in, which is not counted, keeps `measure` from refusing a leaf that this piece lacks.
+    values, leaves, _ = labeller.members(chunk)
+    # A stand-in, which is not counted, keeps `measure` from refusing a leaf that this chunk lacks.
     counts = np.bincount(leaves, minlength=len(near)).astype(np.float64)
     absent = np.flatnonzero(counts == 0)
     if len(absent):
         values = np.concatenate([values, near[absent].astype(np.float32)])
         leaves = np.concatenate([leaves, absent.astype(np.int32)])
-    return replace(measure(values, leaves, None, near), counts=counts), summarize(piece)
+    return replace(measure(values, leaves, None, near), counts=counts), summarize(chunk)
 
 
-def _count_piece(
+def _count_chunk(
     labeller: Labeller,
     mapping: Floats,
     parents: NDArray[np.intp],
     centers: Floats,
     whitening: Floats,
     index: int,
-    piece: Table,
+    chunk: Table,
 ) -> NDArray[np.int32]:
-    values, leaves, _ = labeller.members(piece)
+    values, leaves, _ = labeller.members(chunk)
     return count_by_radius(on_stage(values, mapping), leaves, parents, centers, whitening)
 
 

@@ -11,17 +11,16 @@ from numpy.typing import NDArray
 from volviz.analysis.bodies import Shapes, measure_shapes
 from volviz.analysis.clusters import Clusters, grow, recounted, spread_labels
 from volviz.analysis.layout import Layout
-from volviz.analysis.selection import Mask
+from volviz.base.arrays import Floats, Mask
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
-from volviz.fields.ellipsoids import Floats
 from volviz.methods.clustering.growth import grow_hierarchy
 from volviz.methods.nearest import nearest
 from volviz.methods.prototypes import NO_ROW, Progress, Prototypes, advance
 from volviz.scene.live import Pace
 from volviz.scene.rules import InPrototypes
 from volviz.scene.sections import Clustering
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 
 if TYPE_CHECKING:

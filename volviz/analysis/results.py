@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from volviz.analysis.bodies import (
     BodySet,
@@ -20,28 +19,23 @@ from volviz.analysis.cache import Arguments, Cache, Result, lazy
 from volviz.analysis.clusters import Clusters, find_clusters, scaled_up
 from volviz.analysis.layout import Layout
 from volviz.analysis.passes import count_every_row, shapes_of_every_row
-from volviz.analysis.projections.choosing import chosen_layout
-from volviz.analysis.selection import Mask, in_ranges, matching
-from volviz.analysis.sieves import selection_sieve
+from volviz.analysis.projections.dispatch import chosen_layout
+from volviz.analysis.selection import in_ranges, matching
+from volviz.analysis.sieves import selection_filter
+from volviz.base.arrays import Indices, Mask
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.scene.files import fingerprint
 from volviz.scene.model import Scene
 from volviz.scene.rules import InCluster, Rule
-from volviz.table import blobs
-from volviz.table.engine import Engine
-from volviz.table.features import FeatureMatrix, build_features
+from volviz.table.features.matrix import FeatureMatrix, build_features
 from volviz.table.model import Note, Table
 from volviz.table.options import Features, Reading
-from volviz.table.reading import register_format
-from volviz.table.scanning import ScannedTable, open_table
+from volviz.table.scanning.engine import Engine
+from volviz.table.scanning.scan import ScannedTable, open_table
 
 if TYPE_CHECKING:
     from volviz.methods.prototypes import Progress
-
-Rows = NDArray[np.intp]
-
-register_format([blobs.SUFFIX], blobs.read_blobs)
 
 
 @dataclass(frozen=True)
@@ -72,7 +66,7 @@ class Analysis:
         return self._rows[0]
 
     @lazy
-    def crop(self) -> Rows | None:
+    def crop(self) -> Indices | None:
         """The rows that this scene looks inside, or None for the whole of `table`."""
         return self._rows[1]
 
@@ -88,7 +82,7 @@ class Analysis:
         return scene.parent and scene.parent.model_copy(update=same_table)
 
     @lazy
-    def _rows(self) -> tuple[Table, Rows | None]:
+    def _rows(self) -> tuple[Table, Indices | None]:
         scene = self.scene
         if (outer := self._outer) is not None:
             return self.cached(_inside, self.of(outer.resampled(scene.live.sample_rows)))
@@ -240,16 +234,16 @@ class Analysis:
     def name(self, node: int) -> str:
         return self.clusters.name(node, self.scene.bodies.names)
 
-    def sample(self, mask: Mask, size: int) -> Rows:
+    def sample(self, mask: Mask, size: int) -> Indices:
         """Return a uniform sample of the rows in `mask`, ascending, the same for the same seed."""
         return _sample(mask, None, size, self.scene.clustering.seed)
 
-    def sample_shown(self, size: int, among: Mask | None = None) -> Rows:
+    def sample_shown(self, size: int, among: Mask | None = None) -> Indices:
         """Like `sample` of the shown rows, but kept from one selection to the next."""
         return self.cached(_sample, self.shown, among, size, self.scene.clustering.seed)
 
 
-def _sample(mask: Mask, among: Mask | None, size: int, seed: int) -> Rows:
+def _sample(mask: Mask, among: Mask | None, size: int, seed: int) -> Indices:
     rows = np.flatnonzero(mask if among is None else mask & among)
     if len(rows) <= size:
         return rows
@@ -261,11 +255,11 @@ def _read(path: Path, reading: Reading, sample_rows: int | None, engine: Engine)
     return open_table(path, reading, sample_rows, engine)
 
 
-def _inside(outer: Analysis) -> tuple[Table, Rows | None]:
+def _inside(outer: Analysis) -> tuple[Table, Indices | None]:
     """Crop to the selection or, so that no zoom runs out of rows, draw a new sample of it."""
     mask = outer.shown if outer.selected is None else outer.selected
-    if outer.sampled is not None and (sieve := selection_sieve(outer)):
-        return outer.sampled.within(sieve, float(mask.mean())), None
+    if outer.sampled is not None and (row_filter := selection_filter(outer)):
+        return outer.sampled.within(row_filter, float(mask.mean())), None
     return outer.table, np.flatnonzero(mask)
 
 
@@ -274,7 +268,7 @@ def _trail(outer: Analysis) -> tuple[str, ...]:
 
 
 def _features(
-    table: Table, settings: Features, crop: Rows | None, labels: str | None
+    table: Table, settings: Features, crop: Indices | None, labels: str | None
 ) -> FeatureMatrix:
     report("Scaling the columns")
     exclude = () if labels is None else (table.column(labels).name,)
@@ -282,7 +276,7 @@ def _features(
 
 
 def _shown(
-    clusters: Clusters, crop: Rows | None, kept: Mask | None, hidden: tuple[str, ...]
+    clusters: Clusters, crop: Indices | None, kept: Mask | None, hidden: tuple[str, ...]
 ) -> Mask:
     mask = np.full(len(clusters.labels), crop is None)
     if crop is not None:

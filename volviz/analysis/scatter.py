@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.layout import Layout, shrunk
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
-from volviz.fields.ellipsoids import Floats
 from volviz.methods.jitter.grid import GridSize
 from volviz.methods.jitter.placing import Jitter, arrange, hidden_rows, random_jitter, through_lens
 from volviz.scene.scatter import Scatter
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
 
 if TYPE_CHECKING:
     from volviz.analysis.results import Analysis

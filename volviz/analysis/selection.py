@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.matrix.filling import fill_rows, in_box
+from volviz.base.arrays import Mask
 from volviz.scene.rules import (
     And,
     InCluster,
@@ -25,8 +26,6 @@ from volviz.table.model import Table
 
 if TYPE_CHECKING:
     from volviz.analysis.results import Analysis
-
-Mask = NDArray[np.bool_]
 
 
 @singledispatch

@@ -1,4 +1,4 @@
-"""A selection's rule as a function of any piece of a table, for the rows outside the sample."""
+"""A selection's rule as a function of any chunk of a table, for the rows outside the sample."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,8 +9,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from volviz.analysis.passes import Labeller, linear_map, on_stage
-from volviz.analysis.selection import Mask, in_lasso, in_ranges
-from volviz.fields.ellipsoids import Floats
+from volviz.analysis.selection import in_lasso, in_ranges
+from volviz.base.arrays import Floats, Mask
 from volviz.methods.clustering.regions import Regions
 from volviz.scene.rules import (
     And,
@@ -24,15 +24,15 @@ from volviz.scene.rules import (
     Rule,
     Under,
 )
+from volviz.table.features.scaling import Scaler
 from volviz.table.model import Table
-from volviz.table.scaling import Scaler
-from volviz.table.scanning import ScannedTable, Sieve
+from volviz.table.scanning.scan import RowFilter, ScannedTable
 
 if TYPE_CHECKING:
     from volviz.analysis.results import Analysis
 
 
-def selection_sieve(analysis: "Analysis") -> Sieve | None:
+def selection_filter(analysis: "Analysis") -> RowFilter | None:
     """Return what picks the selected rows, or else the shown ones, from the rows in `analysis`.
 
     It is None if only the sample can answer: for single rows, neurons, or a lasso on curved axes.
@@ -43,8 +43,12 @@ def selection_sieve(analysis: "Analysis") -> Sieve | None:
 
 def in_other_sample(rule: Rule, analysis: "Analysis", other: Table) -> Mask:
     """Return which rows of `other`, from the same file, meet a rule as `analysis` reads it."""
-    if analysis.sampled is not None and analysis.crop is None and (sieve := _sieve(rule, analysis)):
-        return sieve(other)
+    if (
+        analysis.sampled is not None
+        and analysis.crop is None
+        and (row_filter := _sieve(rule, analysis))
+    ):
+        return row_filter(other)
     return np.isin(_positions(other), _positions(analysis.table)[analysis.matching(rule)])
 
 
@@ -52,7 +56,7 @@ def _positions(table: Table) -> NDArray[np.intp]:
     return table.positions if isinstance(table, ScannedTable) else np.arange(len(table))
 
 
-def _sieve(rule: Rule, analysis: "Analysis") -> Sieve | None:
+def _sieve(rule: Rule, analysis: "Analysis") -> RowFilter | None:
     match rule:
         case Range() if analysis.table.column(rule.column).kind != "text":
             return partial(in_ranges, ranges=(rule,))
@@ -80,25 +84,25 @@ def _sieve(rule: Rule, analysis: "Analysis") -> Sieve | None:
     return None
 
 
-def _one_of(rule: OneOf, piece: Table) -> Mask:
-    cells = piece.column(rule.column).series.cast(pl.String)
+def _one_of(rule: OneOf, chunk: Table) -> Mask:
+    cells = chunk.column(rule.column).series.cast(pl.String)
     return cells.is_in(rule.values).fill_null(False).to_numpy()
 
 
-def _labelled(labeller: Labeller, wanted: tuple[int, ...], piece: Table) -> Mask:
-    return np.isin(labeller.labels(piece), wanted)
+def _labelled(labeller: Labeller, wanted: tuple[int, ...], chunk: Table) -> Mask:
+    return np.isin(labeller.labels(chunk), wanted)
 
 
-def _lassoed(rule: Lasso, scaler: Scaler, mapping: Floats, half: Floats, piece: Table) -> Mask:
-    values, rows = scaler.transform(piece)
-    positions, mask = on_stage(values, mapping), np.zeros(len(piece), bool)
+def _lassoed(rule: Lasso, scaler: Scaler, mapping: Floats, half: Floats, chunk: Table) -> Mask:
+    values, rows = scaler.transform(chunk)
+    positions, mask = on_stage(values, mapping), np.zeros(len(chunk), bool)
     mask[rows] = in_lasso(rule, positions) & (np.abs(positions) <= half + 1e-6).all(axis=1)
     return mask
 
 
-def _joined(join: Callable[..., Mask], parts: list[Sieve], piece: Table) -> Mask:
-    return join([part(piece) for part in parts], axis=0)
+def _joined(join: Callable[..., Mask], parts: list[RowFilter], chunk: Table) -> Mask:
+    return join([part(chunk) for part in parts], axis=0)
 
 
-def _negated(part: Sieve, piece: Table) -> Mask:
-    return ~part(piece)
+def _negated(part: RowFilter, chunk: Table) -> Mask:
+    return ~part(chunk)

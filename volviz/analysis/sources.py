@@ -4,17 +4,17 @@ import os
 from pathlib import Path
 from typing import Any
 
-from volviz.analysis.dask_engine import DaskEngine
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError, did_you_mean
 from volviz.scene.bundled import bundled_files, bundled_scenes
 from volviz.scene.computing import Computing
 from volviz.scene.files import fingerprint, load_scene, with_paths
 from volviz.scene.model import Scene, split_settings
-from volviz.table.engine import Engine
-from volviz.table.pieces import is_dask_frame
 from volviz.table.reading import read_table
-from volviz.table.scanning import scan_frame
+from volviz.table.scanning.chunks import is_dask_frame
+from volviz.table.scanning.dask_engine import DaskEngine
+from volviz.table.scanning.engine import Engine
+from volviz.table.scanning.scan import scan_frame
 
 _PATIENT_CELLS = 20_000_000  # Up to here, clustering in one go takes a second or two.
 

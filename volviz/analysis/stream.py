@@ -16,11 +16,11 @@ from volviz.methods.optics import optics
 from volviz.methods.prototypes import Progress, advance
 from volviz.scene.live import MAX_STEPS
 from volviz.scene.model import Scene
-from volviz.table.features import build_features
+from volviz.table.features.matrix import build_features
+from volviz.table.features.scaling import NumberScale, Scaler
+from volviz.table.features.unscaling import unscaled
 from volviz.table.model import Table
 from volviz.table.reading import read_table
-from volviz.table.scaling import NumberScale, Scaler
-from volviz.table.unscaling import unscaled
 
 
 class Step:

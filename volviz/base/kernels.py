@@ -1,6 +1,6 @@
 """Compiled kernels, and the threads that run them.
 
-Kernels are serial and release the GIL. `in_chunks` spreads them over threads in pieces whose size
+Kernels are serial and release the GIL. `in_chunks` spreads them over threads in chunks whose size
 never depends on the thread count, so neither does a result. Numba's own ``parallel=True`` would
 compile slower, and its fallback scheduler aborts when two Python threads enter it at once.
 """
@@ -36,7 +36,7 @@ def kernel(function: Function) -> Function:
 
 
 def in_chunks(work: Callable[[int, int], Result], count: int, size: int) -> list[Result]:
-    """Return ``work(start, stop)`` for each piece of ``range(count)``, in order.
+    """Return ``work(start, stop)`` for each chunk of ``range(count)``, in order.
 
     ``NUMBA_NUM_THREADS`` sets the number of threads. `work` must not call `in_chunks` itself.
     """

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.ticks import Ticks
+from volviz.base.arrays import Floats
 from volviz.drawing.picture import Colors, Legend, Theme
-from volviz.fields.ellipsoids import Floats
 
 Side: TypeAlias = Literal["left", "right", "top", "bottom"]
 

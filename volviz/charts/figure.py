@@ -12,9 +12,9 @@ from matplotlib.collections import PathCollection, PolyCollection
 
 from volviz.analysis.ticks import Ticks
 from volviz.base.errors import VolvizError
+from volviz.charts.canvas import Box, Pen, text_width
 from volviz.charts.chart import Areas, Bars, Cell, Chart, Mark, Pixels, Side, Spots
 from volviz.charts.figure_legend import LEGEND_WIDTH, draw_legends
-from volviz.charts.pen import Box, Pen, text_width
 
 _PADDING, _GAP, _HEADING, _LINE = 18, 5, 20, 16
 _TICK_SIZE, _LABEL_SIZE, _CAPTION_SIZE, _TITLE_SIZE = 10, 12, 11, 18

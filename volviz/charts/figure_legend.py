@@ -1,7 +1,7 @@
 """The legends beside a Matplotlib figure."""
 
+from volviz.charts.canvas import Box, Pen, text_width
 from volviz.charts.chart import Chart, ClassKey, ClassStrip
-from volviz.charts.pen import Box, Pen, text_width
 from volviz.drawing.picture import Legend
 
 LEGEND_WIDTH = 160

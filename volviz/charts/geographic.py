@@ -10,12 +10,11 @@ from volviz.analysis.cache import lazy
 from volviz.analysis.matrix.filling import in_box
 from volviz.analysis.matrix.geography import Points, Regions
 from volviz.analysis.matrix.variables import Variable
-from volviz.analysis.results import Rows
+from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import VolvizError
+from volviz.charts.cell_plots import Form, Materials, Places, class_counts
 from volviz.charts.chart import Areas, Mark, Pixels
-from volviz.charts.forms import Form, Materials, Places, class_counts
 from volviz.charts.paint import blend, classed, classed_rows, spots
-from volviz.fields.ellipsoids import Floats
 from volviz.scene import rules
 
 
@@ -45,7 +44,7 @@ class _Map(Form):
 class Choropleth(_Map):
     regions: Regions
 
-    def mark(self, rows: Rows) -> Mark:
+    def mark(self, rows: Indices) -> Mark:
         of_row = self.regions.join.region_of_row[rows]
         across = self._typical_class(self._second, rows, of_row) if self._second else None
         colors = classed(self.up.class_count, self._typical_class(self.up, rows, of_row), across)
@@ -55,11 +54,11 @@ class Choropleth(_Map):
     def enclosed(self, box: Floats) -> rules.Rule:
         return self._rule(np.flatnonzero(in_box(self.regions.centers.T, box)).tolist())
 
-    def clicked(self, point: Floats, reach: Floats, rows: Rows) -> rules.Rule | None:
+    def clicked(self, point: Floats, reach: Floats, rows: Indices) -> rules.Rule | None:
         regions = self.regions.at(*point)
         return self._rule(regions) if regions else None
 
-    def near(self, point: Floats, reach: Floats, rows: Rows) -> Rows:
+    def near(self, point: Floats, reach: Floats, rows: Indices) -> Indices:
         """The rows of the region under the point come first, however far its middle is."""
         under = rows[np.isin(self.regions.join.region_of_row[rows], self.regions.at(*point))]
         around = super().near(point, reach, rows)
@@ -81,7 +80,9 @@ class Choropleth(_Map):
         shared = "a shape with several rows shows their median class, or commonest category"
         return self.regions.facts + (shared,) * bool((sizes > 1).any())
 
-    def _typical_class(self, variable: Variable, rows: Rows, of_row: Rows) -> NDArray[np.intp]:
+    def _typical_class(
+        self, variable: Variable, rows: Indices, of_row: Indices
+    ) -> NDArray[np.intp]:
         regions, classes = len(self.regions.rings), variable.classes[rows]
         counts = class_counts(of_row, regions, classes, variable.class_count)
         totals = counts.sum(axis=1, keepdims=True)
@@ -98,7 +99,7 @@ class Choropleth(_Map):
 class PointMap(_Map):
     points: Points
 
-    def mark(self, rows: Rows) -> Mark:
+    def mark(self, rows: Indices) -> Mark:
         colors, materials = classed_rows(rows, self.up, self._second), self.materials
         if not materials.dense:
             places = self.points.places[:, rows]

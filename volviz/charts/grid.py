@@ -12,17 +12,18 @@ from volviz.analysis.matrix.filling import Filling, fill_rows
 from volviz.analysis.matrix.geography import geography
 from volviz.analysis.matrix.relations import MOST_COLUMNS, MOST_ROWS, relate
 from volviz.analysis.matrix.variables import Variable
-from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.results import Analysis
+from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
-from volviz.charts.forms import Form, Histogram, Materials, Places, Scatter, SpaceFill
+from volviz.charts.cell_plots import Form, Histogram, Materials, Places, Scatter, SpaceFill
 from volviz.charts.geographic import map_of
+from volviz.drawing.marks.rows import row_colors
 from volviz.drawing.picture import rgba
-from volviz.drawing.rows import row_colors
-from volviz.methods.bins import Scheme
+from volviz.methods.columns.bins import Scheme
 from volviz.methods.jitter.placing import smart_jitter
 from volviz.scene.matrix import MAX_MATRIX_COLUMNS, FormName
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Column, Table
 
 _USUAL_COLUMNS = 5
@@ -81,7 +82,7 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> Grid:
     return Grid(names, tuple(plan.headings), tuple(plan.row_headings), forms, facts)
 
 
-def _columns(analysis: Analysis, rows: Rows) -> tuple[tuple[Column, ...], tuple[str, ...]]:
+def _columns(analysis: Analysis, rows: Indices) -> tuple[tuple[Column, ...], tuple[str, ...]]:
     """Return the matrix's columns in order, and what to say of how they were chosen."""
     settings, clustered = analysis.scene.matrix, analysis.features.columns
     named = tuple(dict.fromkeys(map(analysis.table.column, settings.matrix_columns)))
@@ -95,7 +96,9 @@ def _columns(analysis: Analysis, rows: Rows) -> tuple[tuple[Column, ...], tuple[
     return columns, facts
 
 
-def _related(columns: tuple[Column, ...], rows: Rows, seed: int, count: int) -> tuple[Column, ...]:
+def _related(
+    columns: tuple[Column, ...], rows: Indices, seed: int, count: int
+) -> tuple[Column, ...]:
     if len(rows) > MOST_ROWS:
         rows = np.sort(np.random.default_rng(seed).choice(rows, MOST_ROWS, replace=False))
     return relate(columns, rows).closest(count)
@@ -127,7 +130,7 @@ def _form(name: str, across: Variable, up: Variable, materials: Materials) -> Fo
     return (Histogram if across is up else Scatter)(across, up, materials)
 
 
-def _eligible(table: Table, crop: Rows | None) -> Rows:
+def _eligible(table: Table, crop: Indices | None) -> Indices:
     return np.arange(len(table)) if crop is None else crop
 
 
@@ -136,7 +139,7 @@ def _all_row_colors(analysis: Analysis) -> NDArray[np.uint8]:
     return rgba(row_colors(analysis, np.arange(count)), count)
 
 
-def _variables(rows: Rows, classes: int, scheme: Scheme) -> Callable[[Column], Variable]:
+def _variables(rows: Indices, classes: int, scheme: Scheme) -> Callable[[Column], Variable]:
     """Return a function that remembers, so that a new order of columns measures none again."""
 
     @lru_cache(2 * MAX_MATRIX_COLUMNS)

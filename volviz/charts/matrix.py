@@ -7,18 +7,18 @@ import numpy as np
 from volviz.analysis.colors import css
 from volviz.analysis.matrix.variables import Variable
 from volviz.analysis.results import Analysis
-from volviz.analysis.selection import Mask
 from volviz.analysis.ticks import Ticks
+from volviz.base.arrays import Mask
 from volviz.base.errors import counted
 from volviz.base.progress import report
+from volviz.charts.cell_plots import Scatter
 from volviz.charts.chart import Cell, Chart, ClassKey, ClassStrip, Mark, Side
-from volviz.charts.forms import Scatter
 from volviz.charts.geographic import Choropleth
 from volviz.charts.grid import Grid, lay_out_grid
 from volviz.charts.paint import class_colors, faded
-from volviz.drawing.annotation import cluster_legend, picture_title, row_facts
+from volviz.drawing.marks.annotation import cluster_legend, picture_title, row_facts
+from volviz.drawing.marks.rows import chosen_scale
 from volviz.drawing.picture import THEMES, Legend
-from volviz.drawing.rows import chosen_scale
 from volviz.scene.sections import Camera
 
 SCREEN_PIXELS = 720

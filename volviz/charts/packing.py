@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from volviz.base.arrays import Floats
 from volviz.charts.chart import Cell, Chart, Mark
-from volviz.fields.ellipsoids import Floats
 
 
 def pack_mark(mark: Mark) -> dict[str, Any]:

@@ -7,12 +7,11 @@ from numpy.typing import NDArray
 
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.matrix.variables import Variable
-from volviz.analysis.results import Rows
+from volviz.base.arrays import Floats, Indices
 from volviz.base.kernels import kernel
 from volviz.charts.chart import Mark, Spots
+from volviz.drawing.marks.rows import NO_VALUE
 from volviz.drawing.picture import Colors, rgba
-from volviz.drawing.rows import NO_VALUE
-from volviz.fields.ellipsoids import Floats
 
 # Neither column high, the one across, the one up, and both. Each shows on either theme, and they
 # differ in lightness or along the blue-yellow axis, which colour-blind readers keep.
@@ -35,7 +34,7 @@ def classed(count: int, up: NDArray[np.integer], across: NDArray[np.integer] | N
     return pick(rgba(palette.reshape(-1, 3), (count + 1) ** 2), codes)
 
 
-def classed_rows(rows: Rows, up: Variable, across: Variable | None = None) -> Colors:
+def classed_rows(rows: Indices, up: Variable, across: Variable | None = None) -> Colors:
     return classed(up.class_count, up.classes[rows], across.classes[rows] if across else None)
 
 
@@ -53,7 +52,7 @@ def spots(places: NDArray[np.float32], colors: Colors, crowd: int, size: float) 
 
 
 def blend(
-    x: NDArray[np.float32], y: NDArray[np.float32], rows: Rows, colors: Colors, shape: tuple
+    x: NDArray[np.float32], y: NDArray[np.float32], rows: Indices, colors: Colors, shape: tuple
 ) -> tuple[Colors, NDArray[np.int64]]:
     """Return an opaque image of the mean colour in each of (across, up) bins, and their counts."""
     sums = np.zeros((shape[1], shape[0], 4), np.int64)

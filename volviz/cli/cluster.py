@@ -29,7 +29,7 @@ def command(source: str, path: str, **settings: Any) -> None:
     """Write every row, in order, with its cluster and its path through the tree."""
     from volviz.analysis.labelled import write_labelled
     from volviz.api import analyze
-    from volviz.table.parts import check_folder
+    from volviz.table.scanning.partitioned import check_folder
     from volviz.table.writing import check_table_suffix
 
     analysis = analyze(source, **settings)

@@ -14,15 +14,17 @@ from volviz.scene.model import split_settings
 def command(source: str, **flags: Any) -> None:
     """Explore a table in a native window, or in VR. Press H there for the keys."""
     from volviz.api import analyze
-    from volviz.desktop.runtime import runtime
     from volviz.desktop.screen import require_display
     from volviz.desktop.window import run_window
+    from volviz.desktop.xr.runtime import runtime
 
     desktop, settings = split_settings(Desktop, flags)
     analysis = analyze(source, **settings)
     if desktop.vr:
         with runtime() as found:  # Before the table is read, which may take a while.
-            from volviz.desktop.vr import run_headset  # It needs what `runtime` has checked.
+            from volviz.desktop.xr.frame_loop import (
+                run_headset,  # It needs what `runtime` has checked.
+            )
 
             require_display()
             print_notes(analysis.notes)

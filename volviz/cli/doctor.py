@@ -12,14 +12,14 @@ from volviz.cli.console import results
 
 # In a process of its own, because a broken graphics driver can take its process down.
 _PROBE = """
-from volviz.drawing.offscreen import offscreen
+from volviz.drawing.vtk.offscreen import offscreen
 window = offscreen().window
 window.Render()
 print(next(line for line in window.ReportCapabilities().splitlines() if "renderer string" in line))
 """
 _HEADSET_PROBE = """
 from volviz.base.errors import VolvizError
-from volviz.desktop.runtime import runtime
+from volviz.desktop.xr.runtime import runtime
 try:
     with runtime() as found:
         print(f"has a headset on {found.name}")
@@ -80,7 +80,7 @@ def _kernels() -> Check:
 
 
 def _drawing() -> Check:
-    from volviz.drawing.offscreen import NO_OPENGL
+    from volviz.drawing.vtk.offscreen import NO_OPENGL
 
     probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True)
     if probe.returncode:
@@ -89,7 +89,7 @@ def _drawing() -> Check:
 
 
 def _display() -> Check:
-    from volviz.drawing.offscreen import has_display
+    from volviz.drawing.vtk.offscreen import has_display
 
     if has_display():
         return Check("Display", True, "is there for volviz desktop")

@@ -10,15 +10,15 @@ from typing import Any
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.files import plain_stem
-from volviz.desktop.dials import Dial, dials
+from volviz.desktop.sliders import Dial, dials
 from volviz.drawing.layers import draw
 from volviz.drawing.picture import Picture
-from volviz.drawing.placards import Line, card_lines
+from volviz.drawing.text.panels import Line, card_lines
 from volviz.export.formats import export
 from volviz.export.options import Output
 from volviz.scene.rules import InCluster, Rule
 from volviz.scene.sections import FLAT_MODES, STAGE_MODES
-from volviz.web.session import Session
+from volviz.session.session import Session
 
 _MESSAGE_SECONDS = 8
 

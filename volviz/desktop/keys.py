@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from volviz.desktop.explorer import Explorer
-from volviz.drawing.placards import Line
+from volviz.drawing.text.panels import Line
 from volviz.scene.sections import STAGE_MODES
 
 _ARROWS = {"Left": (1, 0), "Right": (-1, 0), "Up": (0, -1), "Down": (0, 1)}

@@ -8,8 +8,8 @@ from PIL import Image
 
 from volviz.desktop.explorer import Explorer
 from volviz.drawing.picking import rule_at
-from volviz.drawing.still import eye_page, photograph
 from volviz.drawing.view import Stereo, view_of
+from volviz.drawing.vtk.snapshot import eye_page, photograph
 from volviz.scene.sections import Camera
 
 _REST_SECONDS = 0.25

@@ -8,7 +8,7 @@ from PIL import Image
 from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper
 
 from volviz.base.errors import VolvizError
-from volviz.drawing.offscreen import has_display, offscreen
+from volviz.drawing.vtk.offscreen import has_display, offscreen
 
 NO_DISPLAY = (
     "volviz desktop needs a display, and found none. Use volviz view to explore in a browser, "

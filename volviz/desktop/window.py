@@ -10,16 +10,16 @@ from PIL import Image
 
 from volviz.analysis.results import Analysis
 from volviz.base.progress import DONE, report, watching
-from volviz.desktop import bar, keys
-from volviz.desktop.bar import Button, Spot
+from volviz.desktop import keys, toolbar
 from volviz.desktop.explorer import Explorer
 from volviz.desktop.orbit import Orbit
 from volviz.desktop.screen import Event, Screen
-from volviz.drawing.fonts import font
+from volviz.desktop.toolbar import Button, Spot
 from volviz.drawing.picture import Theme
-from volviz.drawing.placards import Line, placard
-from volviz.drawing.still import eye_page
+from volviz.drawing.text.fonts import font
+from volviz.drawing.text.panels import Line, placard
 from volviz.drawing.view import Stereo
+from volviz.drawing.vtk.snapshot import eye_page
 from volviz.export.options import Output
 from volviz.scene.sections import MODE_TITLES, STAGE_MODES
 
@@ -82,7 +82,7 @@ class Window:
             note,
         )
         if state != self._state:
-            self._bar = bar.draw_bar(self._spots(), explorer.shown.picture.theme, plot.width)
+            self._bar = toolbar.draw_bar(self._spots(), explorer.shown.picture.theme, plot.width)
         if plot is not self._plot or state != self._state:
             self._plot, self._state = plot, state
             self.screen.show(self._painted(plot, note))
@@ -90,7 +90,7 @@ class Window:
     @property
     def _plot_size(self) -> tuple[int, int]:
         width, height = self.screen.size
-        return max(width, 32), max(height - bar.HEIGHT, 16)
+        return max(width, 32), max(height - toolbar.HEIGHT, 16)
 
     def _spots(self) -> list[Spot]:
         explorer, scene = self._explorer, self._explorer.session.scene
@@ -114,12 +114,12 @@ class Window:
             Button("Save", "Save the scene there (S)", partial(explorer.save, ".toml")),
             Button("Help", "List the keys (H)", self._switch_help, self._helping),
         ]
-        return bar.lay_out(modes, actions, explorer.dials, self._plot_size[0])
+        return toolbar.lay_out(modes, actions, explorer.dials, self._plot_size[0])
 
     def _spot_under(self, event: Event | None) -> Spot | None:
-        if event is None or event.y >= bar.HEIGHT:
+        if event is None or event.y >= toolbar.HEIGHT:
             return None
-        return bar.spot_at(self._spots(), event.x, event.y)
+        return toolbar.spot_at(self._spots(), event.x, event.y)
 
     def _hint(self) -> str:
         hovering = self._pointer is not None and self._pointer.kind == "move" and not self._press
@@ -129,16 +129,16 @@ class Window:
     def _painted(self, plot: Image.Image, note: str) -> Image.Image:
         shown = self._explorer.shown
         theme, (width, height) = shown.picture.theme, plot.size
-        image = Image.new("RGB", (width, height + bar.HEIGHT))
+        image = Image.new("RGB", (width, height + toolbar.HEIGHT))
         image.paste(self._bar)
-        image.paste(plot, (0, bar.HEIGHT))
+        image.paste(plot, (0, toolbar.HEIGHT))
         page = eye_page(plot.size, self._stereo)
 
         def hang(lines: list[Line], wide: int, across: float, down: float) -> None:
             room = (page.width - 24, height - 56)
             panel = _panel(tuple(lines), theme, wide, min(page.scale, 1), room)
             x = 12 + round(across * (room[0] - panel.width))
-            y = bar.HEIGHT + 8 + round(down * (room[1] - panel.height))
+            y = toolbar.HEIGHT + 8 + round(down * (room[1] - panel.height))
             for start in range(0, width - 1, page.width):  # Once for each eye.
                 image.paste(panel, (start + x, y), panel)
 
@@ -174,7 +174,7 @@ class Window:
         press, last = self._press, self._pointer
         if press is None or last is None:
             self._pointer = event
-        elif press.y < bar.HEIGHT:
+        elif press.y < toolbar.HEIGHT:
             spot = self._spot_under(press)
             if spot and not isinstance(dial := spot.widget, Button):
                 value = dial.low + spot.share(event.x) * (dial.high - dial.low)
@@ -192,8 +192,8 @@ class Window:
         press, self._press, self._pointer = self._press, None, event
         if press is None or press.kind != "press" or self._dragged:
             return
-        if press.y >= bar.HEIGHT:
-            self.viewpoint.pick(press.x, press.y - bar.HEIGHT, self._plot_size, self._stereo)
+        if press.y >= toolbar.HEIGHT:
+            self.viewpoint.pick(press.x, press.y - toolbar.HEIGHT, self._plot_size, self._stereo)
         elif (spot := self._spot_under(press)) and isinstance(spot.widget, Button):
             spot.widget.press()
 

@@ -1,1 +1,1 @@
-"""From results to pictures: one layer per mode, the VTK stage that draws them, and export."""
+"""From results to pictures: one layer per mode, and the two renderers that draw them."""

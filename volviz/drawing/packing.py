@@ -9,9 +9,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.drawing.axes_grid import Octant, rulers, walls
 from volviz.drawing.picture import Dots, Legend, Lines, Picture, Shape, Surface, Volume, XRay
 from volviz.drawing.view import framing
-from volviz.drawing.walls import Octant, rulers, walls
 from volviz.fields.grid import Grid, cubic_cells
 
 SCRIPTS = Path(__file__).with_name("webgl")

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.base.arrays import Floats
 from volviz.drawing.picture import Dots, Picture
 from volviz.drawing.view import View
-from volviz.fields.ellipsoids import Floats
 from volviz.scene.rules import Rows, Rule
 
 _REACH = 7  # Pixels.

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from volviz.analysis.layout import Axis
+from volviz.base.arrays import Floats
 from volviz.fields.density import DensityField
-from volviz.fields.ellipsoids import Floats
 from volviz.fields.grid import Grid
 from volviz.scene.rules import Lasso, Rule
 

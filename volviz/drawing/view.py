@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.base.arrays import Floats
+from volviz.drawing.axes_grid import Octant, octant_of
 from volviz.drawing.picture import Picture
-from volviz.drawing.walls import Octant, octant_of
-from volviz.fields.ellipsoids import Floats
 from volviz.scene.sections import Camera
 
 Stereo: TypeAlias = Literal["side-by-side", "anaglyph"]

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from volviz.analysis.bodies import BodySet
 from volviz.analysis.layout import Axis
 from volviz.analysis.results import Analysis
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
-from volviz.drawing.annotation import cluster_picture
 from volviz.drawing.layers import draw
+from volviz.drawing.marks.annotation import cluster_picture
 from volviz.drawing.picture import Picture, Surface, rgba
 from volviz.export.options import Output
 from volviz.fields.density import DensityField
-from volviz.fields.ellipsoids import Floats
 from volviz.fields.grid import Grid, cubic_cells
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from volviz.analysis.results import Analysis
 from volviz.drawing.layers import draw
-from volviz.drawing.still import photograph
+from volviz.drawing.vtk.snapshot import photograph
 from volviz.export.options import Output
 
 

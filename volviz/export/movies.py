@@ -13,7 +13,7 @@ from PIL import Image
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.drawing.layers import draw
-from volviz.drawing.still import photograph
+from volviz.drawing.vtk.snapshot import photograph
 from volviz.export.options import Output
 from volviz.export.steps import step
 

@@ -1,1 +1,1 @@
-"""Ellipsoids, their density fields, and the ways to turn a field into something to see."""
+"""Ellipsoids and their density fields, sampled on grids, as contours and along rays."""

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from skimage.measure import marching_cubes
 
+from volviz.base.arrays import Floats
 from volviz.fields.density import DensityField
-from volviz.fields.ellipsoids import Floats
 from volviz.fields.grid import cubic_cells
 
 

@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
 from volviz.base.kernels import in_chunks
-from volviz.fields.ellipsoids import Ellipsoids, Floats, measure_ellipsoids
+from volviz.fields.ellipsoids import Ellipsoids, measure_ellipsoids
 from volviz.fields.grid import FLOOR_IN_CELLS, Grid, check_resolution, line_starts
 from volviz.fields.lines import Emitters, accumulate
 

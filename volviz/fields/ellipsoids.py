@@ -1,4 +1,4 @@
-"""The ellipsoid that stands for a group of rows."""
+"""Covariance ellipsoids of groups of rows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,9 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from volviz.base.arrays import Floats
 from volviz.base.progress import report
-
-Floats = NDArray[np.float64]
 
 _NEGLIGIBLE_SCALE = 1e-6  # Of the largest scale. Below it, an axis holds only rounding error.
 

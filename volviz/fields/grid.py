@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
 from volviz.base.limits import MAX_RESOLUTION
-from volviz.fields.ellipsoids import Floats
 
 FLOOR_IN_CELLS = 1.5
 """The least radius of a body. A ball this large always holds several samples."""

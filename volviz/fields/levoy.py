@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.base.arrays import Floats
 from volviz.base.kernels import in_chunks, kernel
 from volviz.fields.density import DensityField
-from volviz.fields.ellipsoids import Floats
 from volviz.fields.grid import Grid, cubic_cells, line_starts
 from volviz.fields.lines import NOBODY, Emitters, hermite, span, times, transposed_times
 

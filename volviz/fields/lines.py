@@ -1,4 +1,4 @@
-"""The kernels that add up ellipsoids along straight lines.
+"""Kernels that sum the density of ellipsoids along straight lines.
 
 Points, planes, grids and rays are all bundles of evenly sampled lines. A line meets an ellipsoid
 in one span, found by solving a quadratic, so only the samples inside that span cost anything.
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.base.arrays import Floats
 from volviz.base.kernels import kernel
-from volviz.fields.ellipsoids import Floats
 
 Vector = tuple[float, float, float]
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.base.arrays import Floats
 from volviz.base.kernels import in_chunks, kernel
 from volviz.fields.density import DensityField
-from volviz.fields.ellipsoids import Floats
 from volviz.fields.lines import accumulate
 
 

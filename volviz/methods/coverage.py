@@ -1,4 +1,4 @@
-"""The radius that holds a share of a group's rows, from counts that add up over pieces."""
+"""Coverage radii: the quantile of each group's distances, from histograms that can be merged."""
 
 import math
 

@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
+from volviz.base.arrays import Floats
 from volviz.base.progress import report
-from volviz.methods.mds import first_layout, smacof
 from volviz.methods.nearest import nearest
-
-Floats = NDArray[np.float64]
+from volviz.methods.projections.mds import first_layout, smacof
 
 SETTLED = 0.01
 """Prototypes have settled once a step moves them less than this share of the rows' distance."""

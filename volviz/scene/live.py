@@ -47,7 +47,7 @@ class Live(Settings):
     """The batch rows, prototypes and MDS iterations up to a step, such as 40=500x200x10."""
     sample_rows: int | None = Field(None, ge=100)
     """Hold a uniform sample of this many rows of a Parquet or CSV table, and scan the rest in
-    pieces. By default, only a table of over 2 million rows or 50 million cells is scanned."""
+    chunks. By default, only a table of over 2 million rows or 50 million cells is scanned."""
 
     @property
     def pace(self) -> Pace:

@@ -1,1 +1,1 @@
-"""Reading and writing tables; column kinds, scaling, and selections as rules."""
+"""Reading and writing tables, and turning their columns into features."""

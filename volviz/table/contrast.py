@@ -1,4 +1,4 @@
-"""What sets some rows apart from others."""
+"""Comparing two sets of rows, column by column."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A table as the rest of volviz sees it: named columns of four kinds, and notes on its reading."""
+"""`Table` and `Column`: named columns of four kinds, with notes on how they were read."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from volviz.base.errors import counted
+from volviz.table.notes import Note, match_name
 from volviz.table.options import Kind
-from volviz.table.wording import Note, match_name
 
 if TYPE_CHECKING:
     import pandas as pd

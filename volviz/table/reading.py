@@ -1,31 +1,22 @@
-"""The one way in: a file, a frame or an array becomes a `Table`."""
+"""Reading a file, a frame or an array into a `Table`."""
 
 import os
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
 from volviz.base.errors import VolvizError, did_you_mean
 from volviz.table.formats.arrays import read_object
-from volviz.table.formats.detection import read_file
 from volviz.table.formats.flattening import flatten
 from volviz.table.formats.raw import RawTable
+from volviz.table.formats.readers import read_file
 from volviz.table.model import Table
+from volviz.table.notes import match_name
 from volviz.table.options import Reading
-from volviz.table.parsing.choosing import choose_parsers
+from volviz.table.parsing.inference import choose_parsers
 from volviz.table.parsing.parsers import Parser
 from volviz.table.parsing.review import review_columns
-from volviz.table.wording import match_name
 
 _GUESS_EVERYTHING = Reading()
-_registered: dict[str, Callable[[Path], pl.DataFrame]] = {}
-
-
-def register_format(suffixes: Iterable[str], reader: Callable[[Path], pl.DataFrame]) -> None:
-    """Let `read_table` open files that end with one of `suffixes`, such as ``.vtu``."""
-    _registered.update(dict.fromkeys((suffix.lower() for suffix in suffixes), reader))
 
 
 def read_table(source: Any, reading: Reading = _GUESS_EVERYTHING) -> Table:
@@ -49,8 +40,6 @@ def _read_path(path: Path, reading: Reading, name: str) -> RawTable:
         if not path.exists():
             beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
             raise VolvizError(f"There is no file {path}.{did_you_mean(name, beside)}")
-        if reader := _registered.get(path.suffix.lower()):
-            return read_object(reader(path), name)
         if path.is_fifo():  # A pipe can be read only once.
             return read_file(path.read_bytes(), reading, name)
         if not (path.is_file() or path.is_dir()):

@@ -1,4 +1,4 @@
-"""Statistics of columns that can be taken piece by piece, and merged."""
+"""Statistics of columns that can be taken chunk by chunk, and merged."""
 
 from collections.abc import Iterable
 from functools import reduce

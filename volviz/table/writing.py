@@ -1,4 +1,4 @@
-"""Giving a table back, with results beside its columns."""
+"""Writing a table, with results beside its columns."""
 
 from collections.abc import Callable
 from functools import partial

@@ -25,7 +25,7 @@ class OpenFiles:
     def new_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self._scratch.name))
 
-    async def receive(self, name: str, pieces: AsyncIterable[bytes]) -> Path:
+    async def receive(self, name: str, chunks: AsyncIterable[bytes]) -> Path:
         """Keep an upload, under its own name but in a folder of ours."""
         name = _bare(name)
         if name in ("", ".", "..") or "\0" in name or len(name.encode()) > 250:
@@ -33,11 +33,11 @@ class OpenFiles:
         path, size = self.new_folder() / name, 0
         try:
             with path.open("wb") as stream:
-                async for piece in pieces:
-                    size += len(piece)
+                async for chunk in chunks:
+                    size += len(chunk)
                     if size > MAX_UPLOAD_BYTES:
                         raise VolvizError(TOO_LARGE)
-                    stream.write(piece)
+                    stream.write(chunk)
         except BaseException:
             path.unlink(missing_ok=True)
             raise

@@ -22,7 +22,7 @@ from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.files import replacing
 from volviz.base.progress import DONE, report
-from volviz.drawing.offscreen import has_display
+from volviz.drawing.vtk.offscreen import has_display
 from volviz.scene.files import save_scene, with_paths
 from volviz.scene.model import Scene
 from volviz.table.options import Reading

@@ -18,12 +18,12 @@ from volviz.drawing.packing import SCRIPTS
 from volviz.scene.model import Scene, explain, sections
 from volviz.scene.rules import Combination, Rule, combine
 from volviz.scene.schema import specs
+from volviz.session.session import Session
 from volviz.web.access import key_guard
 from volviz.web.files import OpenFiles
 from volviz.web.page import build_page
 from volviz.web.panel import action, route
 from volviz.web.panels import all_panels
-from volviz.web.session import Session
 
 _STATIC = Path(__file__).with_name("static")
 

@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 
 from volviz.analysis.matrix.relations import relate
-from volviz.methods.subspaces import find_subspaces
+from volviz.methods.columns.subspaces import find_subspaces
 from volviz.table.reading import read_table
 
 

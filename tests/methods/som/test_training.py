@@ -103,7 +103,7 @@ def test_the_thread_count_changes_nothing_and_scikit_learn_is_not_needed():
     script = """
 import hashlib, sys
 import numpy as np
-from volviz.methods.entropy import entropy_matrix
+from volviz.methods.columns.entropy import entropy_matrix
 from volviz.methods.jitter.placing import smart_jitter
 from volviz.methods.som.training import MapOptions, train_map
 X = np.random.default_rng(0).normal(size=(30_000, 24))

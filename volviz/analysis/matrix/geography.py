@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
 from volviz.analysis.matrix.map_projection import projection_for
-from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.results import Analysis
 from volviz.analysis.selection import in_polygon
+from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import VolvizError, counted
 from volviz.base.progress import report
-from volviz.fields.ellipsoids import Floats
 from volviz.scene.rules import Range
-from volviz.table.joining import Join, join_shapes
 from volviz.table.model import Column, Table
-from volviz.table.shapes import ShapeFile, read_shapes
+from volviz.table.shapes.geojson import ShapeFile, read_shapes
+from volviz.table.shapes.joining import Join, join_shapes
 
 _MARGIN = 0.04
 _FINENESS = 4_000  # Corners that are closer than this share of the map are merged.
@@ -144,7 +144,7 @@ def _degrees(table: Table, which: str, name: str | None) -> Column | None:
     return None
 
 
-def _points(longitude: Column, latitude: Column, crop: Rows | None) -> Points | None:
+def _points(longitude: Column, latitude: Column, crop: Indices | None) -> Points | None:
     rows = slice(None) if crop is None else crop
     degrees = np.stack([longitude.values, latitude.values])
     known = ~np.isnan(degrees[:, rows]).any(axis=0)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from volviz.fields.ellipsoids import Floats
+from volviz.base.arrays import Floats
 
 Projection = Callable[[Floats], Floats]
 

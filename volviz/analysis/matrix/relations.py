@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from volviz.analysis.cache import lazy
-from volviz.analysis.results import Analysis, Rows
-from volviz.fields.ellipsoids import Floats
-from volviz.methods.entropy import correlation_matrix, entropy_matrix
+from volviz.analysis.results import Analysis
+from volviz.base.arrays import Floats, Indices
+from volviz.methods.columns.entropy import correlation_matrix, entropy_matrix
 from volviz.table.model import Column
 
 MOST_COLUMNS = 200
@@ -21,7 +21,7 @@ class Relations:
     """Columns in chain order, and what each pair of them has in common."""
 
     columns: tuple[Column, ...]
-    rows: Rows
+    rows: Indices
     entropy: Floats
 
     @lazy
@@ -45,9 +45,9 @@ class Relations:
         return self.columns[min(runs, key=lambda run: self.entropy[run, run].sum())]
 
 
-def relate(columns: Sequence[Column], rows: Rows) -> Relations:
+def relate(columns: Sequence[Column], rows: Indices) -> Relations:
     """Compare `columns` on `rows`, of which there must be some."""
-    from volviz.methods.subspaces import chain_order  # NetworkX is slow to import.
+    from volviz.methods.columns.subspaces import chain_order  # NetworkX is slow to import.
 
     categorical = [index for index, column in enumerate(columns) if column.levels]
     entropy = entropy_matrix(_values(columns, rows), categorical=categorical)
@@ -61,5 +61,5 @@ def comparable_columns(analysis: Analysis) -> tuple[Column, ...]:
     return tuple(dict.fromkeys([*analysis.features.columns, *others]))
 
 
-def _values(columns: Sequence[Column], rows: Rows) -> Floats:
+def _values(columns: Sequence[Column], rows: Indices) -> Floats:
     return np.array([column.values[rows] for column in columns]).T

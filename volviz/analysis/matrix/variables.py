@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
 from volviz.analysis.layout import bulk_range
-from volviz.analysis.results import Rows
 from volviz.analysis.ticks import Ticks, ticks
-from volviz.fields.ellipsoids import Floats
-from volviz.methods.bins import Scheme, category_bins, class_breaks, classify
+from volviz.base.arrays import Floats, Indices
+from volviz.methods.columns.bins import Scheme, category_bins, class_breaks, classify
 from volviz.scene.rules import OneOf, Range
 from volviz.table.model import SUMMABLE, Column
 
@@ -25,7 +24,7 @@ class Variable:
     """The axis and the classes are those of `rows`, so a condition moves neither."""
 
     column: Column
-    rows: Rows
+    rows: Indices
     class_count: int
     scheme: Scheme
 

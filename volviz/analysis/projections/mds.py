@@ -9,12 +9,12 @@ from scipy.spatial.distance import cdist
 from volviz.analysis.clusters import Clusters
 from volviz.analysis.layout import Coordinate, Layout, lay_out
 from volviz.analysis.progressive import Run, prototype_leaves
-from volviz.fields.ellipsoids import Floats
-from volviz.methods.mds import extended, first_layout, rotation_onto, smacof, stress
+from volviz.base.arrays import Floats
 from volviz.methods.nearest import nearest
+from volviz.methods.projections.mds import extended, first_layout, rotation_onto, smacof, stress
 from volviz.methods.prototypes import Progress
 from volviz.scene.live import Pace
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Note, Table
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ import numpy as np
 from volviz.analysis.layout import Axis, Guides, Layout
 from volviz.analysis.projections.radial import arc, blank_axes, bulk_values, round_layout
 from volviz.analysis.ticks import ticks
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
-from volviz.fields.ellipsoids import Floats
-from volviz.methods.placements import POLAR_TURN, polar
-from volviz.table.features import FeatureMatrix
+from volviz.methods.projections.radial import POLAR_TURN, polar
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Column, Table
 
 if TYPE_CHECKING:

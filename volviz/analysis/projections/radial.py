@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from volviz.analysis.layout import Axis, Guides, Layout, bulk_range
+from volviz.base.arrays import Floats
 from volviz.base.errors import counted
-from volviz.fields.ellipsoids import Floats
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Column, Note, Table
 
 _FLAT_HALVES, _SOLID_HALVES = (1.0, 0.7), (1.0, 0.8, 0.8)

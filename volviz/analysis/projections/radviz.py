@@ -7,9 +7,9 @@ import numpy as np
 from volviz.analysis.layout import Guides, Layout
 from volviz.analysis.projections.radial import arc, blank_axes, bulk_values, round_layout
 from volviz.base.errors import VolvizError
-from volviz.methods.placements import radviz, radviz_anchors
+from volviz.methods.projections.radial import radviz, radviz_anchors
 from volviz.scene.scatter import Radial
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volviz.analysis.layout import Layout, shrunk
-from volviz.analysis.som.relief import Relief
+from volviz.analysis.som.surface import Relief
 from volviz.analysis.som.table_map import TableMap, relief, table_map
 from volviz.table.model import Note
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volviz.analysis.layout import Layout, lay_out
-from volviz.analysis.projections.choosing import column_coordinate
+from volviz.analysis.projections.dispatch import column_coordinate
 from volviz.analysis.som.table_map import TableMap, table_map
 from volviz.base.errors import VolvizError
 from volviz.methods.som.column_groups import column_differences, group_columns
 from volviz.table.model import Note
-from volviz.table.wording import listed
+from volviz.table.notes import listed
 
 if TYPE_CHECKING:
     from volviz.analysis.results import Analysis

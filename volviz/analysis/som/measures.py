@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
-from volviz.fields.ellipsoids import Floats
 from volviz.scene.som import DEVIATION, DIFFERENCE, DOMINANT_CLUSTER, HITS
 from volviz.table.model import Column
 

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.som.measures import measure
-from volviz.analysis.som.relief import Relief, raise_relief
+from volviz.analysis.som.surface import Relief, raise_relief
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError, counted
-from volviz.fields.ellipsoids import Floats
 from volviz.methods.som.lattice import Lattice
 from volviz.methods.som.options import MapOptions
 from volviz.methods.som.trained import TrainedMap, place
 from volviz.methods.som.training import most_training_rows, train_map
 from volviz.scene.rules import Neurons
-from volviz.table.features import FeatureMatrix
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from volviz.analysis.bodies import BodySet
 from volviz.analysis.clusters import Clusters
 from volviz.analysis.results import Analysis
 from volviz.base.progress import report
-from volviz.drawing.annotation import cluster_picture
+from volviz.drawing.marks.annotation import cluster_picture
 from volviz.drawing.picture import Picture, Surface, rgba
 from volviz.fields.contours import contour
 from volviz.fields.density import DensityField

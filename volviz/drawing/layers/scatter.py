@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from volviz.analysis.layout import bulk_range
-from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.results import Analysis
 from volviz.analysis.scatter import Spread, hidden_count, spread
+from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import counted
-from volviz.drawing.annotation import cluster_legend, cluster_picture
-from volviz.drawing.jitter_marks import lens_rim, primary_grid, separations
+from volviz.drawing.marks.annotation import cluster_legend, cluster_picture
+from volviz.drawing.marks.jitter import lens_rim, primary_grid, separations
+from volviz.drawing.marks.rows import drawn_rows, row_colors, row_dots
 from volviz.drawing.picture import THEMES, Legend, Picture, Shape, Swatch
-from volviz.drawing.rows import drawn_rows, row_colors, row_dots
-from volviz.fields.ellipsoids import Floats
 from volviz.methods.jitter.placing import SmartJitter
 from volviz.scene.rules import Lasso
 from volviz.table.model import Column
@@ -82,7 +82,7 @@ def _jitter_facts(analysis: Analysis, moved: Spread | None) -> list[str]:
     return [method, f"{before} hidden before, {after:,} after"]
 
 
-def _sizes(column: Column, rows: Rows) -> tuple[Floats, Legend]:
+def _sizes(column: Column, rows: Indices) -> tuple[Floats, Legend]:
     low, high = bulk_range(column.values[:: 1 + len(column.values) // 200_000])
     title = f"Size: {column.name}"
     missing = (Swatch("", "· missing", f"{column.missing:,}"),) * bool(column.missing)

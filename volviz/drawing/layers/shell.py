@@ -1,8 +1,8 @@
 """Each body's boundary as a glassy shell, so that several levels show at once."""
 
 from volviz.analysis.results import Analysis
-from volviz.drawing.annotation import cluster_picture
 from volviz.drawing.layers.volume import shaded_volume
+from volviz.drawing.marks.annotation import cluster_picture
 from volviz.drawing.picture import Picture
 
 _OPTICAL_DEPTH = 0.42

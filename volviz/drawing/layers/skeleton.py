@@ -7,9 +7,9 @@ import numpy as np
 from volviz.analysis.bodies import hidden_leaves
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.results import Analysis
-from volviz.drawing.annotation import cluster_picture
+from volviz.base.arrays import Floats
+from volviz.drawing.marks.annotation import cluster_picture
 from volviz.drawing.picture import THEMES, Lines, Picture, Shape, Surface, rgba
-from volviz.fields.ellipsoids import Floats
 from volviz.methods.gabriel import gabriel_edges
 from volviz.scene.rules import InCluster
 

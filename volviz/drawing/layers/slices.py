@@ -5,10 +5,10 @@ import numpy as np
 from volviz.analysis.bodies import BodySet
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.results import Analysis
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
-from volviz.drawing.annotation import cluster_picture
+from volviz.drawing.marks.annotation import cluster_picture
 from volviz.drawing.picture import THEMES, Lines, Picture, Surface, rgba
-from volviz.fields.ellipsoids import Floats
 
 _OPTICAL_DEPTH = 3.2
 _SHEET_ALPHA = 0.07

@@ -9,15 +9,15 @@ from volviz.analysis.colors import parse_colors, ramp_stops
 from volviz.analysis.layout import Axis
 from volviz.analysis.results import Analysis
 from volviz.analysis.selection import in_lasso
-from volviz.analysis.som.relief import Relief, map_axes
+from volviz.analysis.som.surface import Relief, map_axes
 from volviz.analysis.som.table_map import relief, table_map
 from volviz.analysis.ticks import ticks
-from volviz.drawing.annotation import cluster_legend, picture_title, row_facts
-from volviz.drawing.guides import Sign, signs_surface
+from volviz.base.arrays import Floats
+from volviz.drawing.marks.annotation import cluster_legend, picture_title, row_facts
+from volviz.drawing.marks.guides import Sign, signs_surface
+from volviz.drawing.marks.rows import chosen_scale, row_dots
+from volviz.drawing.marks.som_colors import Chart, chart, highlighted, plane_names, selected_shares
 from volviz.drawing.picture import THEMES, Legend, Lines, Picture, Shape, Surface, rgba
-from volviz.drawing.rows import chosen_scale, row_dots
-from volviz.drawing.som_charts import Chart, chart, highlighted, plane_names, selected_shares
-from volviz.fields.ellipsoids import Floats
 from volviz.methods.som.lattice import Lattice
 from volviz.scene.rules import Lasso, Neurons
 from volviz.scene.som import DOMINANT_CLUSTER

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from volviz.analysis.bodies import BodySet
 from volviz.analysis.results import Analysis
-from volviz.drawing.annotation import cluster_picture
+from volviz.drawing.marks.annotation import cluster_picture
 from volviz.drawing.picture import Picture, Volume
 from volviz.fields.levoy import classify
 

@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from volviz.analysis.colors import css
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
-from volviz.drawing.annotation import body_fact, cluster_legend, cluster_picture
+from volviz.base.arrays import Floats
+from volviz.drawing.marks.annotation import body_fact, cluster_legend, cluster_picture
 from volviz.drawing.picture import Colors, Legend, Picture, XRay, rgba
 from volviz.drawing.view import View
-from volviz.fields.ellipsoids import Floats
 from volviz.fields.sabella import cast_rays
 
 _OPTICAL_DEPTH = 2.2

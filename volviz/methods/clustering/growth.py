@@ -16,7 +16,7 @@ from volviz.methods.clustering.moments import check_finite, checked_weights, mea
 from volviz.methods.clustering.partition import Partition, Reassign
 from volviz.methods.clustering.refinement import CONVERGENCE_PASSES, pass_work, refined
 from volviz.methods.clustering.regions import Regions
-from volviz.methods.clustering.sampling import Sample, draw, thinned, with_strays
+from volviz.methods.clustering.sampling import Sample, draw, thinned, with_outliers
 from volviz.methods.clustering.splitting import Split, Splitter
 from volviz.methods.clustering.tree import Tree, build_tree, ward_merges
 
@@ -101,7 +101,10 @@ def grow_hierarchy(
 
     regions = leaves.regions
     moments = measure(X, leaves.labels, weights, regions.centers)
-    merges = regions.forks[::-1].tolist() or ward_merges(moments.counts, moments.centers)
+    if len(regions.forks):  # No row has crossed a split, so the splits themselves are the tree.
+        merges = regions.forks[::-1].tolist()
+    else:
+        merges = ward_merges(moments.counts, moments.centers)
     tree, numbers = build_tree(moments, merges)
 
     notes, shortfall = [], None
@@ -143,7 +146,7 @@ def _cluster_large(
         stopped_early = len(leaves) < (count or 0) and error > (max_error or 0)
         if retry and not stopped_early:
             break
-        if wider := with_strays(sample, leaves.distances, weights, random):
+        if wider := with_outliers(sample, leaves.distances, weights, random):
             sample = wider
         elif stopped_early and max_error:
             limit *= _ERROR_MARGIN * max_error / error
@@ -171,7 +174,8 @@ def _cluster(
 
     # BLAS threads slow products this small, and their number changes how the sums are rounded.
     with _thread_pools().limit(limits=1, user_api="blas"):
-        count = count or choose_count(*thinned(rows, sample.weights))
+        if count is None:
+            count = choose_count(*thinned(rows, sample.weights))
         is_plain = not (sample.complete or max_error or np.ptp(sample.weights))
         stride = max(len(rows) // max(_SKETCH_ROWS, _SKETCH_ROWS_PER_LEAF * count), 1)
         sketch = stride if is_plain and splitter.settles else 1

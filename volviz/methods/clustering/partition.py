@@ -1,4 +1,4 @@
-"""The leaves of a growing hierarchy: which rows each one has, and the moves that change that."""
+"""The assignment of rows to the leaves of a growing hierarchy, and the moves that change it."""
 
 import copy
 import math

@@ -1,4 +1,4 @@
-"""The rule that gives any row its leaf."""
+"""Assigning any row to a leaf: by its nearest centre, or by following the splits."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The rows on which a large table's hierarchy is grown."""
+"""The weighted sample on which the hierarchy of a large table is grown."""
 
 from dataclasses import dataclass
 
@@ -47,7 +47,7 @@ def thinned(rows: NDArray, weights: NDArray) -> tuple[NDArray, NDArray]:
     return rows[index], weights[index]
 
 
-def with_strays(
+def with_outliers(
     sample: Sample, distances: NDArray, weights: NDArray | None, random: np.random.Generator
 ) -> Sample | None:
     """Return `sample` with the rows that its clusters fit badly, or None if it has them all.

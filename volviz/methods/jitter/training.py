@@ -8,8 +8,8 @@ from scipy.sparse import coo_array, csc_array, eye_array
 
 from volviz.base.kernels import in_chunks, kernel
 from volviz.base.progress import report
-from volviz.methods.components import principal_components
 from volviz.methods.jitter.grid import JitterGrid
+from volviz.methods.projections.pca import principal_components
 
 _JITTERING = "Jittering"
 _MAX_FEATURES = 32

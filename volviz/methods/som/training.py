@@ -10,7 +10,7 @@ from scipy.sparse import csc_array
 from volviz.base.errors import VolvizError
 from volviz.base.kernels import kernel
 from volviz.base.progress import report
-from volviz.methods.components import principal_components
+from volviz.methods.projections.pca import principal_components
 from volviz.methods.som.lattice import Lattice, Metric, automatic_shape
 from volviz.methods.som.options import DECAYS, NEIGHBORHOODS, MapOptions
 from volviz.methods.som.search import find_winners

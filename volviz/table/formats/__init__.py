@@ -1,1 +1,1 @@
-"""One reader for each family of files. Each returns a `RawTable`."""
+"""One reader for each family of files, listed in `readers`. Each returns a `RawTable`."""

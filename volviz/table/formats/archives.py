@@ -14,7 +14,7 @@ from volviz.base import limits
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.table.formats.raw import part_notes, pick_part
-from volviz.table.wording import Note
+from volviz.table.notes import Note
 
 STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from volviz.base.errors import VolvizError
 from volviz.table.formats.raw import RawTable, check_width, part_notes, pick_part, unique_names
-from volviz.table.formats.records import from_records, to_series
+from volviz.table.formats.text.records import from_records, to_series
+from volviz.table.notes import Note, listed
 from volviz.table.options import Reading
-from volviz.table.wording import Note, listed
 
 
 def read_numpy(data: bytes, reading: Reading, name: str) -> RawTable:

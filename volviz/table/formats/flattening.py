@@ -1,4 +1,4 @@
-"""Bringing every Polars type down to numbers, dates, truth values and text."""
+"""Flattening every Polars type to numbers, dates, booleans and text."""
 
 import json
 from collections.abc import Iterator

@@ -8,8 +8,8 @@ import polars as pl
 
 from volviz.base.errors import VolvizError
 from volviz.base.limits import MAX_COLUMNS
+from volviz.table.notes import Note, listed, match_name
 from volviz.table.options import DecimalMark, Kind
-from volviz.table.wording import Note, listed, match_name
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,10 @@ import polars as pl
 
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
-from volviz.table.formats.body import finish_table
-from volviz.table.formats.header import HEAD_ROWS, find_header
+from volviz.table.formats.layout.body import finish_table
+from volviz.table.formats.layout.header import HEAD_ROWS, find_header
+from volviz.table.formats.layout.rows import as_rows
 from volviz.table.formats.raw import RawTable, check_width, part_notes, pick_part
-from volviz.table.formats.rows import as_rows
 from volviz.table.options import Reading
 from volviz.table.parsing.cells import VALUES, shape_of
 from volviz.table.parsing.numbers import EXACT_SUFFIX

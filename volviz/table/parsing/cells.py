@@ -46,7 +46,7 @@ DATE = (
 )
 
 
-class Shape(Enum):
+class CellType(Enum):
     """What a cell seems to hold, judged on its own."""
 
     EMPTY = auto()
@@ -57,40 +57,40 @@ class Shape(Enum):
     WORD = auto()
 
 
-VALUES = (Shape.NUMBER, Shape.QUANTITY, Shape.DATE)
+VALUES = (CellType.NUMBER, CellType.QUANTITY, CellType.DATE)
 
 _PATTERNS = (
     (
-        Shape.NUMBER,
+        CellType.NUMBER,
         re.compile(rf"(?:[-+−]?(?:{DIGITS}|(?i:inf|infinity))|\({DIGITS}\)|{DIGITS}-)$"),
     ),
-    (Shape.WORD, re.compile(r"(?:[xX]|N[adr]\.?)$")),  # Likelier as names than as gaps.
-    (Shape.MISSING, re.compile(MISSING_VALUE)),
+    (CellType.WORD, re.compile(r"(?:[xX]|N[adr]\.?)$")),  # Likelier as names than as gaps.
+    (CellType.MISSING, re.compile(MISSING_VALUE)),
     (
-        Shape.QUANTITY,
+        CellType.QUANTITY,
         re.compile(rf"[-+−(<>~]?{CURRENCY}? ?[-−(]?{DIGITS} ?(?:{CURRENCY}|{UNIT})?\)?$"),
     ),
-    (Shape.NUMBER, re.compile(rf"[-+−]?{DIGITS} ?{FLAG}$")),
-    (Shape.WORD, re.compile(r"\d{4}[-/]\d{4}$")),  # A span of years.
-    (Shape.DATE, re.compile(DATE)),
-    (Shape.DATE, re.compile(r"[12]\d{3}[01]\d[0-3]\d(?::\d{4}|T\d{6}Z?)$")),
-    (Shape.DATE, re.compile(r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?$")),
+    (CellType.NUMBER, re.compile(rf"[-+−]?{DIGITS} ?{FLAG}$")),
+    (CellType.WORD, re.compile(r"\d{4}[-/]\d{4}$")),  # A span of years.
+    (CellType.DATE, re.compile(DATE)),
+    (CellType.DATE, re.compile(r"[12]\d{3}[01]\d[0-3]\d(?::\d{4}|T\d{6}Z?)$")),
+    (CellType.DATE, re.compile(r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?$")),
 )
 _LOOSE_DIGITS = re.compile(r"\d \d{1,2}(?!\d)|\d \d{4}|[.,]\d+ \d|,\d{1,2},|\.\d+,\d+\.")
 _UNIT_CELL = re.compile(rf"[\[(].*[\])]|{UNIT}|{CURRENCY}|(?i:units?|-)|[^ ]{{1,6}}[/^][^ ]{{1,6}}")
 
 
-def shape_of(cell: str) -> Shape:
+def shape_of(cell: str) -> CellType:
     """Return what a trimmed cell seems to hold."""
     if not cell:
-        return Shape.EMPTY
+        return CellType.EMPTY
     if len(cell) > 50:
-        return Shape.WORD
+        return CellType.WORD
     cell = with_english_month(cell.replace("\u00a0", " ").replace("\u202f", " "))
     for shape, pattern in _PATTERNS:
-        if pattern.match(cell) and (shape is Shape.DATE or not _LOOSE_DIGITS.search(cell)):
+        if pattern.match(cell) and (shape is CellType.DATE or not _LOOSE_DIGITS.search(cell)):
             return shape
-    return Shape.WORD
+    return CellType.WORD
 
 
 def is_unit(cell: str) -> bool:

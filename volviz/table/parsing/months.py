@@ -1,4 +1,4 @@
-"""The names of the months in the languages of Europe, brought down to the English ones."""
+"""Translating European month names to English."""
 
 import re
 from collections import defaultdict

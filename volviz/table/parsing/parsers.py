@@ -1,4 +1,4 @@
-"""Reading one column, once it is decided how."""
+"""Parsing one column, once its type is inferred."""
 
 from dataclasses import dataclass
 

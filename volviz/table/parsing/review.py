@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from volviz.base.errors import counted
+from volviz.table.column_names import names_date
 from volviz.table.model import Column
-from volviz.table.names import names_date
+from volviz.table.notes import ColumnNotes, Note, listed, name_key
 from volviz.table.parsing.dates import find_count
 from volviz.table.parsing.parsers import Parser
-from volviz.table.wording import Note, Remarks, listed, name_key
 
 _NINES = re.compile(r"-9+(\.9+)?|9{3,}(\.9+)?|-999\.25|-32768|-?9\.9+\d*e\+\d+|-?1e\+(20|3\d)")
 
@@ -19,7 +19,7 @@ def review_columns(
     raw: pl.DataFrame, parsers: Sequence[Parser], columns: Sequence[Column]
 ) -> list[Note]:
     """Compare `columns` with the cells that they were parsed from."""
-    remarks = Remarks()
+    column_notes = ColumnNotes()
     spelled: dict[str, pl.Series] = {}
     for series, parser, column in zip(raw, parsers, columns, strict=True):
         name = column.name
@@ -36,18 +36,18 @@ def review_columns(
                 odd = lost.filter(~expected)
                 examples = listed(odd.unique(maintain_order=True), 4)
                 text = f"Read {counted(len(odd), 'cell')} of {{names}} as missing, because"
-                remarks.add(f"{text} {examples} is no {column.kind}.", name, "column_kinds")
+                column_notes.add(f"{text} {examples} is no {column.kind}.", name, "column_kinds")
         if column.kind == "number":
-            _review_numbers(column, remarks)
+            _review_numbers(column, column_notes)
         elif column.kind == "category":
-            _review_labels(column, remarks)
+            _review_labels(column, column_notes)
 
     if not spelled:
-        return remarks.notes()
+        return column_notes.notes()
     cells = pl.concat(list(spelled.values()))
     spellings = listed(cells.unique(maintain_order=True))
     text = f"Read {spellings} as missing: {counted(len(cells), 'cell')} in {listed(spelled)}."
-    return [Note(text, "not_missing"), *remarks.notes()]
+    return [Note(text, "not_missing"), *column_notes.notes()]
 
 
 def _were_asked_for(cells: pl.Series, parser: Parser) -> bool:
@@ -55,16 +55,16 @@ def _were_asked_for(cells: pl.Series, parser: Parser) -> bool:
     return parser.format is not None and not parser.format.parse(cells).has_nulls()
 
 
-def _review_numbers(column: Column, remarks: Remarks) -> None:
+def _review_numbers(column: Column, column_notes: ColumnNotes) -> None:
     series = column.series
     if column.missing > series.null_count():
         if infinite := int(series.is_infinite().sum()):
             text = f"Treated {counted(infinite, 'infinite value')} in {{names}} as missing."
-            remarks.add(text, column.name)
+            column_notes.add(text, column.name)
         series = series.filter(series.is_finite())
     if names_date(column.name) and (count := find_count(series.drop_nulls().head(1_000))):
         text = f"Kept {{names}} as numbers, but they may be dates: {count.name}."
-        remarks.add(text, column.name, "column_kinds")
+        column_notes.add(text, column.name, "column_kinds")
     if series.count() < 10:
         return
     for extreme in series.min(), series.max():
@@ -81,14 +81,14 @@ def _review_numbers(column: Column, remarks: Remarks) -> None:
             text = (
                 f"{spelling} in {{names}} looks like a code for missing, but was kept as a number."
             )
-            remarks.add(text, column.name, "missing_values")
+            column_notes.add(text, column.name, "missing_values")
 
 
-def _review_labels(column: Column, remarks: Remarks) -> None:
+def _review_labels(column: Column, column_notes: ColumnNotes) -> None:
     seen: dict[str, str] = {}
     for level in column.levels:
         twin = seen.setdefault(name_key(level).rstrip("."), level)
         if twin != level and len(level) > 2:
             text = f"{{names}} has both {listed([twin, level])}, which count as different labels."
-            remarks.add(text, column.name)
+            column_notes.add(text, column.name)
             return

@@ -8,7 +8,7 @@ from trame.widgets import vuetify3 as v
 from volviz.analysis.cards import selection_card, size_in_words
 from volviz.analysis.colors import css
 from volviz.analysis.results import Analysis
-from volviz.drawing.rows import NO_VALUE, ColorScale, color_scale
+from volviz.drawing.marks.rows import NO_VALUE, ColorScale, color_scale
 from volviz.scene.rules import Not
 from volviz.table.contrast import Difference
 from volviz.table.model import Table

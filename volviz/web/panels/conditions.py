@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from volviz.analysis.estimates import how_many
-from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.results import Analysis
+from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError
 from volviz.scene.model import explain
 from volviz.scene.rules import Range
@@ -89,11 +90,11 @@ def _value(column: Column, text: str) -> float:
         raise VolvizError(f'"{text}" is no value of "{column.name}". Type {example}.') from None
 
 
-def _all_stops(columns: tuple[Column, ...], crop: Rows | None) -> list[list[float]]:
+def _all_stops(columns: tuple[Column, ...], crop: Indices | None) -> list[list[float]]:
     return [_stops(column, crop) for column in columns]
 
 
-def _stops(column: Column, crop: Rows | None) -> list[float]:
+def _stops(column: Column, crop: Indices | None) -> list[float]:
     """Return the values that a slider stops at: all of them or, of many, the percentiles.
 
     So a skewed column uses the whole slider, and a sweep keeps about the same number of rows.

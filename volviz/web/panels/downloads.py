@@ -16,7 +16,7 @@ from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.files import plain_stem
 from volviz.base.progress import Cancelled, watching
-from volviz.drawing.offscreen import drawing_on
+from volviz.drawing.vtk.offscreen import drawing_on
 from volviz.export.formats import export, options_for, writers_for
 from volviz.export.options import Output
 from volviz.scene.files import format_scene

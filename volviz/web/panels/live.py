@@ -11,13 +11,13 @@ from volviz.analysis.estimates import rows_in_view
 from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
+from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
-from volviz.fields.ellipsoids import Floats
 from volviz.scene.live import MAX_STEPS
 from volviz.scene.model import Scene
 from volviz.scene.rules import Combination, InPrototypes
-from volviz.table.features import FeatureMatrix
-from volviz.table.unscaling import unscaled
+from volviz.table.features.matrix import FeatureMatrix
+from volviz.table.features.unscaling import unscaled
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import component, control
 
@@ -115,7 +115,7 @@ class LivePanel(Panel):
 def _describe(analysis: Analysis, progress: "Progress") -> dict[str, Any]:
     # These need SciPy, which is slow to import.
     from volviz.analysis.progressive import selected_shares
-    from volviz.drawing.prototypes import prototype_colors
+    from volviz.drawing.marks.prototypes import prototype_colors
     from volviz.methods.optics import optics
     from volviz.methods.prototypes import SETTLED
 

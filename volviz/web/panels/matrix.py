@@ -6,9 +6,10 @@ import numpy as np
 from trame.widgets import html
 from trame.widgets import vuetify3 as v
 
-from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.results import Analysis
+from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError
-from volviz.charts.forms import Form
+from volviz.charts.cell_plots import Form
 from volviz.charts.grid import Grid
 from volviz.charts.matrix import draw_chart, grid_of
 from volviz.charts.packing import pack_cells, pack_mark, pack_outlines, pack_text
@@ -86,7 +87,7 @@ class MatrixPanel(Panel):
             raise VolvizError("That cell is no longer in the matrix.")
         return self._grid.forms[cell]
 
-    def _shown_rows(self) -> Rows:
+    def _shown_rows(self) -> Indices:
         return np.flatnonzero(self.session.shown.shown)
 
 
@@ -134,7 +135,7 @@ def _matrix() -> None:
     )
 
 
-def row_names(analysis: Analysis, rows: Rows) -> list[str]:
+def row_names(analysis: Analysis, rows: Indices) -> list[str]:
     """Return what to call each row: its first text, or its number."""
     texts = (column.cells(rows) for column in analysis.table.columns if column.kind == "text")
     cells = next(texts, [""] * len(rows))

@@ -7,10 +7,11 @@ import numpy as np
 
 from volviz.analysis.estimates import how_many
 from volviz.analysis.layout import bulk_range
-from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
+from volviz.base.arrays import Indices
+from volviz.drawing.marks.rows import row_colors
 from volviz.drawing.picture import rgba
-from volviz.drawing.rows import row_colors
 from volviz.scene.rules import And, Range, Rule
 from volviz.table.model import Column
 from volviz.web.panel import Panel, action
@@ -88,7 +89,7 @@ def _ranges(selection: Rule | None) -> list[Range]:
     return [part for part in parts if isinstance(part, Range) and not part.outside]
 
 
-def _axes(columns: tuple[Column, ...], crop: Rows | None) -> list[dict[str, Any]]:
+def _axes(columns: tuple[Column, ...], crop: Indices | None) -> list[dict[str, Any]]:
     axes = []
     for column in columns:
         if column.levels:

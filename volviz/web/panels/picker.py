@@ -96,7 +96,7 @@ def _pack(relations: Relations) -> dict[str, Any]:
 
 
 def _subspaces(relations: Relations, threshold: float) -> dict[str, Any]:
-    from volviz.methods.subspaces import SEARCH_LIMIT, find_subspaces  # Slow to import.
+    from volviz.methods.columns.subspaces import SEARCH_LIMIT, find_subspaces  # Slow to import.
 
     found, complete = find_subspaces(relations.entropy, threshold)
     note = counted(len(found), "subspace")

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from volviz.analysis.colors import css
-from volviz.analysis.results import Analysis, Rows
+from volviz.analysis.results import Analysis
 from volviz.analysis.selection import matching
+from volviz.base.arrays import Indices
 from volviz.scene import rules
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import component
@@ -101,6 +102,6 @@ class RowsPanel(Panel):
         )
 
 
-def _order(keys: Any, descending: bool) -> Rows:
+def _order(keys: Any, descending: bool) -> Indices:
     """Return every row in order, with missing values last either way."""
     return np.argsort(-keys if descending else keys, kind="stable")

@@ -8,8 +8,7 @@ from volviz.analysis.results import Analysis
 from volviz.analysis.selection import in_polygon
 from volviz.analysis.som.measures import TITLES
 from volviz.analysis.som.table_map import table_map
-from volviz.drawing.picture import rgba
-from volviz.drawing.som_charts import (
+from volviz.drawing.marks.som_colors import (
     Chart,
     chart,
     highlighted,
@@ -17,6 +16,7 @@ from volviz.drawing.som_charts import (
     plane_names,
     selected_shares,
 )
+from volviz.drawing.picture import rgba
 from volviz.scene.rules import Combination, Neurons
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import component

@@ -14,14 +14,14 @@ from volviz.analysis.scatter import spread
 from volviz.analysis.som.measures import TITLES
 from volviz.base.errors import VolvizError
 from volviz.drawing.layers import draw
-from volviz.drawing.offscreen import offscreen
+from volviz.drawing.marks.rows import drawn_rows
+from volviz.drawing.marks.som_colors import chart, neuron_title
 from volviz.drawing.packing import describe, shape_bytes, shape_number
 from volviz.drawing.page import Page
 from volviz.drawing.picking import point_at, row_at, rule_at
 from volviz.drawing.picture import Picture
-from volviz.drawing.rows import drawn_rows
-from volviz.drawing.som_charts import chart, neuron_title
 from volviz.drawing.view import View
+from volviz.drawing.vtk.offscreen import offscreen
 from volviz.scene.model import split_settings
 from volviz.scene.rules import Combination, Lasso, Neurons
 from volviz.scene.sections import STAGE_MODES, Camera

@@ -11,10 +11,10 @@ from aiohttp import web
 from PIL import Image
 
 from volviz.analysis.results import Analysis
-from volviz.drawing.headset_text import CONTROLS, axis_labels, board
 from volviz.drawing.picking import rule_on_ray
 from volviz.drawing.picture import Picture
-from volviz.drawing.placards import Line, card_lines, legend_lines
+from volviz.drawing.text.headset import CONTROLS, axis_labels, board
+from volviz.drawing.text.panels import Line, card_lines, legend_lines
 from volviz.scene.sections import STAGE_MODES
 from volviz.web.panel import Panel, action, route
 from volviz.web.panels.stage import StagePanel

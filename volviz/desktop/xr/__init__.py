@@ -1,0 +1,1 @@
+"""VR through OpenXR: the headset, its controllers, and the room."""

@@ -1,0 +1,1 @@
+"""What layers build their pictures from: dots, guides, colours, legends and captions."""

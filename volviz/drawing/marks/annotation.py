@@ -1,0 +1,167 @@
+"""The legend and the caption, which say what a picture shows and what it leaves out."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from volviz.analysis.bodies import hidden_leaves
+from volviz.analysis.colors import css
+from volviz.analysis.estimates import how_many, node_size, rows_in_view, rows_left_out
+from volviz.analysis.layout import Layout
+from volviz.analysis.results import Analysis
+from volviz.base.arrays import Floats
+from volviz.base.errors import counted
+from volviz.drawing.marks.guides import guide_shapes
+from volviz.drawing.marks.rows import chosen_scale, drawn_rows, row_dots
+from volviz.drawing.picture import THEMES, Dots, Legend, Picture, Shape, Swatch
+from volviz.scene.rules import InCluster, Range
+from volviz.table.features.matrix import FeatureMatrix
+
+_MOST_SWATCHES = 24
+
+
+def cluster_picture(
+    analysis: Analysis,
+    shapes: Sequence[Shape],
+    *,
+    legends: Sequence[Legend] | None = None,
+    caption: Sequence[str] | None = None,
+    dots: Dots | None = None,
+    layout: Layout | None = None,
+) -> Picture:
+    """Complete a mode's shapes with the rows, the axes, a legend and a caption."""
+    display, layout = analysis.scene.display, layout or analysis.layout
+    guides = guide_shapes(layout.guides, THEMES[display.theme]) if layout.guides else ()
+    if dots is None and display.show_rows:
+        dots = _default_dots(analysis)
+    legends = [cluster_legend(analysis)] if legends is None else list(legends)
+    if dots and (scale := chosen_scale(analysis)):
+        legends.append(scale.legend)
+    if caption is None:
+        caption = [body_fact(analysis)]
+    return Picture(
+        shapes=(*shapes, *guides, *([dots] if dots else [])),
+        axes=layout.axes,
+        theme=THEMES[display.theme],
+        title=picture_title(analysis),
+        legends=tuple(legends),
+        caption=(*row_facts(analysis), *caption, *_stage_facts(analysis, dots)),
+        pick=partial(_pick_body, analysis),
+    )
+
+
+def _default_dots(analysis: Analysis) -> Dots:
+    """Return the prototypes of a progressive analysis, unless a column colours the rows."""
+    if analysis.progress is None or analysis.scene.display.color is not None:
+        return row_dots(analysis, drawn_rows(analysis))
+    from volviz.drawing.marks.prototypes import (
+        prototype_dots,  # It needs SciPy, which is slow to import.
+    )
+
+    return prototype_dots(analysis, analysis.progress.prototypes)
+
+
+def body_fact(analysis: Analysis) -> str:
+    share = f"{analysis.scene.bodies.coverage:.0%}"
+    if analysis.progress is not None:
+        return f"each body holds about {share} of its rows"
+    if analysis.sampled is not None and analysis.scanned_shapes is None:
+        return f"each body holds {share} of its sampled rows"
+    return f"each body holds {share} of its rows"
+
+
+def _pick_body(analysis: Analysis, origin: Floats, direction: Floats) -> InCluster | None:
+    node = analysis.bodies.node_on_line(origin, direction)
+    return None if node is None else InCluster(cluster=analysis.clusters.keys[node])
+
+
+def picture_title(analysis: Analysis) -> str:
+    title = analysis.scene.display.title
+    parts = [analysis.table.name if title is None else title, *analysis.trail]
+    return " › ".join(parts) if parts[0] else ""
+
+
+def cluster_legend(analysis: Analysis) -> Legend:
+    clusters, counts = analysis.clusters, analysis.clusters.tree.counts
+    level = clusters.tree.level(analysis.level)
+    hidden = hidden_leaves(clusters, analysis.scene.bodies.hidden)
+    nodes = [node for node in level if not hidden[clusters.tree.leaves_under(node)].all()]
+    largest = set(sorted(nodes, key=lambda node: -counts[node])[:_MOST_SWATCHES])
+    swatches = [
+        Swatch(css(clusters.colors[node]), analysis.name(node), _size(analysis, node))
+        for node in nodes
+        if node in largest
+    ]
+    if len(nodes) > len(largest):
+        swatches.append(Swatch("", f"and {len(nodes) - len(largest):,} smaller"))
+    return Legend(
+        analysis.scene.clustering.labels or counted(len(level), "cluster"), tuple(swatches)
+    )
+
+
+def _size(analysis: Analysis, node: int) -> str:
+    if analysis.kept is None:
+        return node_size(analysis, node)
+    return how_many(analysis, int(np.count_nonzero(analysis.kept & analysis.clusters.mask(node))))
+
+
+def _filled_values(features: FeatureMatrix) -> int:
+    gappy = (column for column in features.columns if column.missing and features.scaler.most_gaps)
+    return sum(int(np.isnan(column.values[features.rows]).sum()) for column in gappy)
+
+
+def row_facts(analysis: Analysis) -> list[str]:
+    """Return which rows take part: every picture's caption starts with this."""
+    scene, progress = analysis.scene, analysis.progress
+    facts = [rows_in_view(analysis) + (f" of {analysis.file_rows:,}" if scene.parent else "")]
+    if analysis.sampled is not None:
+        counts = "" if analysis.is_estimated else ", with the clusters counted on all"
+        facts.append(f"shown by a uniform sample of {len(analysis.table):,}{counts}")
+    if progress is not None:
+        seen = min(progress.rows_drawn, len(analysis.features.rows))
+        state = "settled" if progress.settled else "not settled"
+        facts.append(f"step {progress.steps:,}, {counted(seen, 'row')} seen, {state}")
+    if left_out := rows_left_out(analysis):
+        facts.append(f"{left_out} left out for missing values")
+    if filled := analysis.cached(_filled_values, analysis.features):
+        facts.append(f"{how_many(analysis, filled, 'missing value')} filled in")
+    if analysis.kept is not None:
+        ranges = " and ".join(_range_text(analysis, rule) for rule in scene.conditions)
+        shown = how_many(analysis, int(np.count_nonzero(analysis.shown)))
+        facts.append(f"{shown} meet the condition {ranges}")
+    if scene.bodies.hidden:
+        hidden = (analysis.name(analysis.clusters.node(key)) for key in scene.bodies.hidden)
+        facts.append(f"hidden: {', '.join(hidden)}")
+    if analysis.selected is not None:
+        facts.append(f"{how_many(analysis, int(np.count_nonzero(analysis.selected)))} selected")
+    return facts
+
+
+def _range_text(analysis: Analysis, rule: Range) -> str:
+    column = analysis.table.column(rule.column)
+    low, high = (None if end is None else column.format(end) for end in (rule.low, rule.high))
+    if low is None and high is None:
+        return f"{column.name} is {'out of every range' if rule.outside else 'known'}"
+    if low is None or high is None:
+        signs = ("<", ">") if rule.outside else ("≥", "≤")
+        return f"{column.name} {signs[low is None]} {high if low is None else low}"
+    return f"{column.name} {'outside' if rule.outside else 'from'} {low} to {high}"
+
+
+def _stage_facts(analysis: Analysis, dots: Dots | None) -> list[str]:
+    layout, shown, facts = analysis.layout, analysis.shown, []
+    framed = int(np.count_nonzero(shown & layout.framed))
+    if dots and dots.rows is None and analysis.progress is not None:
+        facts.append("dots are prototypes, sized by their share of the rows")
+    elif dots and len(dots.positions) < framed:
+        facts.append(f"dots are a uniform sample of {analysis.scene.display.max_rows:,}")
+        if len(dots.positions) > analysis.scene.display.max_rows:
+            facts[-1] += ", plus selected rows"
+    if outside := int(np.count_nonzero(shown & layout.placed)) - framed:
+        facts.append(f"{how_many(analysis, outside, 'far row')} outside the box")
+    if unplaced := int(np.count_nonzero(shown & ~layout.placed & (analysis.clusters.labels >= 0))):
+        facts.append(f"{how_many(analysis, unplaced)} not drawn for a missing value on an axis")
+    if layout.flat:
+        facts.append("flat picture")
+    return facts

@@ -1,0 +1,1 @@
+"""Text as images: fonts, the overlay of a picture, and panels."""

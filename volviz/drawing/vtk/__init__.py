@@ -1,0 +1,1 @@
+"""Rendering a Picture with VTK."""

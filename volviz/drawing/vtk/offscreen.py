@@ -1,0 +1,146 @@
+"""Drawing with no window, and with no display."""
+
+import asyncio
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+from PIL import Image
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkLogger, vtkObject, vtkUnsignedCharArray
+from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
+
+from volviz.base.errors import VolvizError
+from volviz.base.progress import report
+from volviz.drawing.picture import Picture
+from volviz.drawing.view import View
+from volviz.drawing.vtk.stage import Stage
+
+NO_OPENGL = (
+    "volviz found no OpenGL to draw with. On Debian or Ubuntu, run: "
+    "sudo apt-get install libegl1 libgl1-mesa-dri. Elsewhere, install Mesa or a graphics driver."
+)
+
+_TILE = 2048  # Pixels. Twice this fits the frame buffer of every OpenGL 3 driver.
+_SHORT_TILE = 768  # An event loop waits while a tile is drawn, so it gets smaller ones.
+
+_loop: ContextVar[asyncio.AbstractEventLoop | None] = ContextVar("loop", default=None)
+
+
+class Offscreen:
+    """A hidden window. It belongs to one thread, which on macOS must be the main one."""
+
+    def __init__(self) -> None:
+        self._renderer = vtkRenderer()
+        self._stage = Stage(self._renderer)
+
+    @cached_property
+    def window(self) -> Any:
+        window = hidden_window()
+        window.AddRenderer(self._renderer)
+        return window
+
+    def draw(
+        self,
+        picture: Picture,
+        view: View,
+        size: tuple[int, int],
+        *,
+        scale: float = 1.0,
+        draft: bool = False,
+        transparent: bool = False,
+    ) -> Image.Image:
+        """Return the picture's shapes, without any text. `scale` thickens its lines."""
+        # Twice the size smooths edges. A volume has none, so it gets no more rays.
+        factor = 1 if draft else 2
+
+        def tile(part: View, pixels: tuple[int, int]) -> Image.Image:
+            self.window.SetSize(*pixels)
+            self._stage.show(
+                picture, part, pixels, line_scale=factor * scale, ray_spacing=factor, draft=draft
+            )
+            return self._matte(factor) if transparent else self._capture(factor)
+
+        width, height = size
+        image = Image.new("RGBA" if transparent else "RGB", size)
+        side = _TILE if _loop.get() is None else _SHORT_TILE
+        corners = [(x, y) for y in range(0, height, side) for x in range(0, width, side)]
+        for index, (x, y) in enumerate(corners):
+            report("Rendering", index / len(corners))
+            right, top = min(x + side, width), min(y + side, height)
+            part = view.part(x / width, right / width, y / height, top / height)
+            pixels = (factor * (right - x), factor * (top - y))
+            image.paste(_on_windows_thread(partial(tile, part, pixels)), (x, height - top))
+        return image
+
+    def _capture(self, factor: int) -> Image.Image:
+        self.window.Render()
+        return pixels_of(self.window).reduce(factor)
+
+    def _matte(self, factor: int) -> Image.Image:
+        """Recover alpha from how much of a black and of a white background shows through."""
+        background = self._renderer.GetBackground()
+        shots = []
+        for level in (0, 1):
+            self._renderer.SetBackground(level, level, level)
+            shots.append(np.asarray(self._capture(factor), np.float32))
+        self._renderer.SetBackground(background)
+        alpha = np.clip(255 - (shots[1] - shots[0]).mean(axis=2, keepdims=True), 0, 255)
+        color = np.clip(255 * shots[0] / np.maximum(alpha, 1), 0, 255)
+        return Image.fromarray(np.concatenate([color, alpha], axis=2).round().astype(np.uint8))
+
+
+@cache
+def offscreen() -> Offscreen:
+    """Return the process's hidden window, which is opened on first use."""
+    return Offscreen()
+
+
+@contextmanager
+def drawing_on(loop: asyncio.AbstractEventLoop) -> Iterator[None]:
+    """Let a worker thread draw in this block, by handing each tile to the window's own `loop`."""
+    token = _loop.set(loop)
+    try:
+        yield
+    finally:
+        _loop.reset(token)
+
+
+def _on_windows_thread(draw: Callable[[], Image.Image]) -> Image.Image:
+    async def turn() -> Image.Image:
+        await asyncio.sleep(0.02)  # Requests that queued behind the last tile go first.
+        return draw()
+
+    loop = _loop.get()
+    return draw() if loop is None else asyncio.run_coroutine_threadsafe(turn(), loop).result()
+
+
+def pixels_of(window: Any) -> Image.Image:
+    """Return what a VTK window drew last."""
+    width, height = window.GetSize()
+    pixels = vtkUnsignedCharArray()
+    window.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
+    return Image.frombytes("RGB", (width, height), vtk_to_numpy(pixels), "raw", "RGB", 0, -1)
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
+
+
+def hidden_window() -> Any:
+    # VTK reports each kind of window that it tries in vain, which would only alarm users.
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    vtkObject.GlobalWarningDisplayOff()
+    window = vtkRenderWindow()  # With no display, VTK falls back to EGL.
+    window.SetOffScreenRendering(True)
+    window.SetMultiSamples(0)
+    window.SetAlphaBitPlanes(True)
+    window.Initialize()
+    if not window.GetInitialized():
+        raise VolvizError(NO_OPENGL)
+    return window

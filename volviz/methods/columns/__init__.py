@@ -1,0 +1,1 @@
+"""Binning columns, and measuring how they depend on each other."""

@@ -1,0 +1,1 @@
+"""Placing rows in two or three dimensions."""

@@ -1,0 +1,1 @@
+"""The editing session that the browser and the desktop share."""

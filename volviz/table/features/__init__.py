@@ -1,0 +1,1 @@
+"""From columns to the matrix that is clustered: choosing columns, and scaling them."""

@@ -1,0 +1,1 @@
+"""Readers of text: delimited, space-aligned, JSON and ARFF."""

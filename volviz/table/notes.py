@@ -1,0 +1,63 @@
+"""Notes for the user, and how the names in them are listed and matched."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from volviz.base.errors import VolvizError, did_you_mean
+from volviz.table.options import flag
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was guessed or done to the data, and the setting that overrides it."""
+
+    text: str
+    option: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.text} To change this, use {flag(self.option)}." if self.option else self.text
+
+
+def name_key(name: str) -> str:
+    """Return what is left of a name without its case, spacing and Unicode composition."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def match_name(name: str, known: Sequence[str], owner: str, noun: str = "column") -> str:
+    """Return the one of `known` that `name` means, ignoring case and outer spaces."""
+    if name.strip() in known:
+        return name.strip()
+    wanted = name_key(name)
+    for candidate in known:
+        if name_key(candidate) == wanted:
+            return candidate
+    choices = ", ".join(f'"{candidate}"' for candidate in known[:12])
+    hint = did_you_mean(name, known) or f" It has {choices}{', …' if len(known) > 12 else '.'}"
+    raise VolvizError(f'{owner} has no {noun} "{name}".{hint}')
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """Return ``"a", "b" and "c"``, or the first few and how many more there are."""
+    items = [f'"{name}"' if len(name) <= 60 else f'"{name[:57]}…"' for name in names]
+    if len(items) > most:
+        items[most - 1 :] = [f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+class ColumnNotes:
+    """Collects what is said of single columns, so that one note covers all it is true of."""
+
+    def __init__(self) -> None:
+        self._names: dict[tuple[str, str | None], list[str]] = {}
+
+    def add(self, text: str, name: str, option: str | None = None) -> None:
+        """Say `text`, in which ``{names}`` stands for the columns, of the column `name`."""
+        self._names.setdefault((text, option), []).append(name)
+
+    def notes(self) -> list[Note]:
+        """Return one note for each different text."""
+        return [
+            Note(text.replace("{names}", listed(names)), option)
+            for (text, option), names in self._names.items()
+        ]

@@ -1,0 +1,1 @@
+"""Tables too large for memory: their chunks, their sample, and passes over every row."""

@@ -1,0 +1,1 @@
+"""Geographic shapes, and joining them to the rows of a table."""
