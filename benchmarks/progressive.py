@@ -10,7 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from benchmarks.timing import best_of, verdict
-from volviz.analysis.progressive import owners
+from volviz.analysis.fitted import owners
 from volviz.analysis.results import Analysis
 from volviz.api import analyze, progressive
 from volviz.scene.model import Scene
@@ -48,7 +48,7 @@ def main() -> None:
 
     analysis = analyze(table, steps=1)
     bench, scene = Workbench(analysis), analysis.scene
-    steps = [scene.edited(steps=number) for number in range(2, 2 + REPEATS)]
+    steps = [scene.with_settings_keeping_rows(steps=number) for number in range(2, 2 + REPEATS)]
     times = [seconds_to_show(bench, analysis, step) for step in steps]
     verdict("A whole step, median (the paper: 1.25 s)", median(times), "s", at_most=0.2)
 

@@ -6,7 +6,7 @@ import polars as pl
 from volviz.api import analyze
 from volviz.drawing.layers import draw
 from volviz.drawing.page import Page
-from volviz.drawing.vtk.snapshot import still
+from volviz.drawing.vtk.snapshot import eye_image
 
 CENTERS = np.array([[-6.0, -3, 0], [0, 3.5, 0], [6, -3, 0]])
 
@@ -25,7 +25,7 @@ class Shot:
         self.picture = draw(self.analysis)
         self.page = Page(*size)
         self.view = self.page.view(self.picture, self.analysis.scene.camera)
-        self.pixels = np.asarray(still(self.picture, self.view, self.page)).astype(float)
+        self.pixels = np.asarray(eye_image(self.picture, self.view, self.page)).astype(float)
 
     @property
     def caption(self):

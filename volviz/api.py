@@ -72,7 +72,7 @@ def view(data: Any = DEFAULT, **settings: Any) -> "Viewer":
     is_saved = isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".toml"
     if not is_saved and "steps" not in settings:
         analysis = progressive_if_large(analysis)
-    if analysis.sampled is not None:  # Once the server's loop runs, Ctrl-C would wait for a pass.
+    if analysis.sampled:  # Once the server's loop runs, Ctrl-C would wait for a pass.
         analysis.shapes  # noqa: B018
     return open_viewer(analysis, serving)
 
@@ -93,7 +93,7 @@ def progressive(data: Any = None, **settings: Any) -> "Progressive":
     from volviz.analysis.stream import Progressive
 
     if data is None:
-        return Progressive(Scene().changed(**settings), None)
+        return Progressive(Scene().with_settings(**settings), None)
     analysis = analyze(data, **settings)
     with closing(analysis.engine):
         return Progressive(analysis.scene, analysis)

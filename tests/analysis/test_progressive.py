@@ -27,7 +27,7 @@ def live():
 
 
 def test_the_first_step_already_finds_the_groups_of_a_sorted_table(live):
-    first = live.of(live.scene.changed(steps=1))
+    first = live.of(live.scene.with_settings(steps=1))
     assert adjusted_rand_score(FRAME["group"], first.clusters.labels) == 1
     assert sorted(first.clusters.tree.counts[:3]) == [3_000, 9_000, 18_000]
     assert "step 1, 500 rows seen, not settled" in draw(first).caption
@@ -58,7 +58,9 @@ def test_a_steered_run_is_replayed_from_its_saved_scene(tmp_path):
     FRAME.write_parquet(table := tmp_path / "table.parquet")
     analysis = analyze(table, steps=2, prototypes=30, projection="mds")
     for values in {"prototypes": 50}, {"batch_rows": 100}, {"mds_iterations": 2, "prototypes": 20}:
-        analysis = analysis.of(analysis.scene.edited(**analysis.scene.live.steered(values)))
+        analysis = analysis.of(
+            analysis.scene.with_settings_keeping_rows(**analysis.scene.live.steered(values))
+        )
         assert analysis.progress.steps == analysis.scene.live.steps
     save_scene(analysis.scene, tmp_path / "scene.toml")
     reopened = analyze(tmp_path / "scene.toml")
@@ -70,7 +72,7 @@ def test_selected_prototypes_select_their_nearest_rows_and_keep_them_as_the_run_
     picked = live.of(live.scene.selecting(InPrototypes(prototypes=range(10))))
     nearest = cdist(live.features.values, live.progress.prototypes.centers).argmin(axis=1)
     np.testing.assert_array_equal(picked.selected, nearest < 10)
-    later = live.of(picked.scene.edited(steps=15))
+    later = live.of(picked.scene.with_settings_keeping_rows(steps=15))
     np.testing.assert_array_equal(later.selected, nearest < 10)
 
 
@@ -79,7 +81,7 @@ def test_zooming_goes_to_any_depth(live):
     for _ in range(7):
         half = InPrototypes(prototypes=range(len(analysis.progress.prototypes) // 2))
         outer = analysis.of(analysis.scene.selecting(half))
-        analysis = outer.of(outer.scene.inside().changed(steps=1))
+        analysis = outer.of(outer.scene.inside().with_settings(steps=1))
         members = analysis.progress.prototypes.members
         assert outer.selected[members[members >= 0]].all()
     assert 0 < len(analysis.crop) < 1_000

@@ -7,15 +7,15 @@ from sklearn.preprocessing import scale
 
 from tests.pictures import blobs
 from volviz import VolvizError
-from volviz.analysis.cards import cluster_card
-from volviz.analysis.labelled import labelled_table
+from volviz.analysis.reports.cards import cluster_card
+from volviz.analysis.reports.labelled import labelled_table
 from volviz.api import analyze
 from volviz.drawing.layers import draw
 from volviz.scene.rules import And, InCluster, Not, OneOf, Or, Range, Rows
 
 
 def changed(analysis, **settings):
-    return analysis.of(analysis.scene.edited(**settings))
+    return analysis.of(analysis.scene.with_settings_keeping_rows(**settings))
 
 
 def selecting(analysis, rule):
@@ -69,7 +69,7 @@ def test_a_selected_cluster_keeps_its_rows_through_other_clusterings(penguins):
 
 def test_looking_inside_clusters_only_the_selected_rows(penguins):
     outer = selecting(penguins, OneOf(column="species", values=("Gentoo",)))
-    inner = outer.of(outer.scene.inside().changed(clusters=2))
+    inner = outer.of(outer.scene.inside().with_settings(clusters=2))
     labelled = labelled_table(inner).drop_nulls("cluster")
     assert labelled["species"].unique().to_list() == ["Gentoo"]
     assert len(labelled) == 123

@@ -26,8 +26,8 @@ from volviz.api import analyze
 from volviz.desktop.xr.runtime import runtime
 with runtime() as found:
     import xr
-    from volviz.desktop.xr.frame_loop import Explorer, Immersion
-    immersion = Immersion(Explorer(analyze(sys.argv[1])), found)
+    from volviz.desktop.xr.frame_loop import Explorer, FrameLoop
+    immersion = FrameLoop(Explorer(analyze(sys.argv[1])), found)
     headset, had_focus = immersion.headset, False
     while not headset.is_exiting:
         immersion.step()

@@ -5,7 +5,7 @@ from volviz.analysis.layout import Axis
 from volviz.drawing.layers.skeleton import ball
 from volviz.drawing.picture import THEMES, Picture, Volume
 from volviz.drawing.view import framing
-from volviz.drawing.vtk.snapshot import eye_page, photograph
+from volviz.drawing.vtk.snapshot import eye_page, snapshot
 from volviz.fields.grid import Grid
 from volviz.scene.sections import Camera
 
@@ -34,7 +34,7 @@ def test_volume_and_surface_at_one_depth_have_the_disparity_of_that_depth(depth)
     )
     axes = (Axis("", "", -1, 1, 1, ()),) * 3
     picture = Picture(shapes, axes, THEMES["dark"], "", (), (), home=(0, 0))
-    pair = photograph(picture, Camera(), SIZE, stereo="side-by-side")
+    pair = snapshot(picture, Camera(), SIZE, stereo="side-by-side")
     left, right = np.hsplit(np.asarray(pair).astype(float), 2)
 
     # By similar triangles, for eyes a sixteenth of their distance apart.

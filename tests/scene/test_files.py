@@ -28,7 +28,12 @@ def test_a_scene_comes_back_whole(tmp_path):
     lasso = Lasso(polygon=[(0, 0), (1, 0), (0, 1)], matrix=range(16))
     rule = And(rules=(InCluster(cluster="2"), Not(rule=Range(column="year", high=2008)), lasso))
     outer = analyze(PENGUINS, names={"2": 'a "b"\n'}, level_weights={1: 0.5}, zoom=2).scene
-    scene = outer.selecting(rule).edited(max_error=3.0).inside().changed(mode="xray")
+    scene = (
+        outer.selecting(rule)
+        .with_settings_keeping_rows(max_error=3.0)
+        .inside()
+        .with_settings(mode="xray")
+    )
     save_scene(scene, tmp_path / "s.toml")
     assert load_scene(tmp_path / "s.toml").model_copy(update={"checksum": None}) == scene
 

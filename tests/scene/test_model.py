@@ -17,7 +17,9 @@ def test_every_setting_has_a_name_of_its_own_and_a_help_text():
 
 
 def test_a_setting_parses_from_the_text_of_a_flag():
-    scene = Scene().changed(clusters="7", axes="a, b", level_weights="0=1,2=0.5", target="0,1,0")
+    scene = Scene().with_settings(
+        clusters="7", axes="a, b", level_weights="0=1,2=0.5", target="0,1,0"
+    )
     assert scene.clustering.clusters == 7
     assert scene.placement.axes == ("a", "b")
     assert scene.bodies.level_weights == {0: 1, 2: 0.5}
@@ -37,13 +39,13 @@ def test_a_setting_parses_from_the_text_of_a_flag():
 )
 def test_a_bad_setting_is_named_with_what_it_may_be(values, message):
     with pytest.raises(VolvizError, match=message):
-        Scene().changed(**values)
+        Scene().with_settings(**values)
 
 
 def test_names_go_when_the_clusters_are_renumbered_and_stay_otherwise():
-    named = Scene().changed(names={"1": "small"}, hidden=["2"])
-    assert named.edited(coverage=0.5).bodies.names == {"1": "small"}
-    assert named.edited(clusters=9).bodies == Scene().bodies
+    named = Scene().with_settings(names={"1": "small"}, hidden=["2"])
+    assert named.with_settings_keeping_rows(coverage=0.5).bodies.names == {"1": "small"}
+    assert named.with_settings_keeping_rows(clusters=9).bodies == Scene().bodies
 
 
 def test_picks_combine_with_and_or_not():
@@ -54,7 +56,7 @@ def test_picks_combine_with_and_or_not():
 
 
 def test_settings_of_optics_leave_the_clusters_names_and_selection_alone():
-    scene = Scene().changed(steps=3, names="1=small").selecting(InCluster(cluster="1"))
-    edited = scene.edited(optics_neighbors=9)
+    scene = Scene().with_settings(steps=3, names="1=small").selecting(InCluster(cluster="1"))
+    edited = scene.with_settings_keeping_rows(optics_neighbors=9)
     assert (edited.bodies.names, edited.selection) == ({"1": "small"}, scene.selection)
-    assert scene.edited(prototypes=50).bodies.names == {}
+    assert scene.with_settings_keeping_rows(prototypes=50).bodies.names == {}

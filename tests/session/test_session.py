@@ -32,7 +32,7 @@ def play(script):
     session = Session(analyze("wine"), views)
 
     def change(gesture=None, **settings):
-        session.request(session.scene.edited(**settings), gesture)
+        session.request(session.scene.with_settings_keeping_rows(**settings), gesture)
 
     async def run():
         await script(session, change, views)

@@ -45,5 +45,5 @@ def test_the_labels_under_the_lens(analysis):
 
 
 def test_the_x_ray_claims_no_more_than_the_shells_do(analysis):
-    stepped = analysis.of(analysis.scene.changed(mode="xray", steps=1))
+    stepped = analysis.of(analysis.scene.with_settings(mode="xray", steps=1))
     assert "each body holds about 90% of its rows" in draw(stepped).caption

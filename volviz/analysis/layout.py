@@ -1,4 +1,4 @@
-"""From up to three coordinates per row to the stage, a box around the origin of half-width 1.
+"""Scaling up to three coordinates per row onto the stage, a box of half-width 1.
 
 Everything that is drawn lives on the stage, so that no renderer's single precision ever meets
 a timestamp or a UTM metre.
@@ -18,6 +18,9 @@ from volviz.table.model import Column, Note
 
 Scale = Literal["own", "similar", "same"]
 """Whether each axis has its own unit, or one unit should be similar or the same on all."""
+
+DETAIL_SEPARATOR = "  "
+"""Joins the items of an axis's detail. Where there is no room, only the first is shown."""
 
 _MARGIN = 1.08
 _SHORTEST_SIDE = 0.4

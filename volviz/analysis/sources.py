@@ -1,4 +1,4 @@
-"""From whatever a user hands over to the analysis of a scene."""
+"""Opening a file, a scene, a frame or an array as an `Analysis`."""
 
 import os
 from pathlib import Path
@@ -23,9 +23,9 @@ def open_source(source: Any, **settings: Any) -> Analysis:
     """Open a table's path, a scene's path, a bundled scene's name, a frame or an array."""
     computing, settings = split_settings(Computing, settings)
     if isinstance(source, str | os.PathLike):
-        scene = _scene_at(Path(source).expanduser()).edited(**settings)
+        scene = _scene_at(Path(source).expanduser()).with_settings_keeping_rows(**settings)
         return Analysis(scene, engine=_engine(computing))
-    scene, engine = Scene().changed(**settings), _engine(computing)
+    scene, engine = Scene().with_settings(**settings), _engine(computing)
     if is_dask_frame(source):
         return Analysis(scene, scan_frame(source, scene.live.sample_rows, engine), engine=engine)
     return Analysis(scene, read_table(source), engine=engine)
@@ -34,8 +34,8 @@ def open_source(source: Any, **settings: Any) -> Analysis:
 def progressive_if_large(analysis: Analysis) -> Analysis:
     """Return the analysis that shows something soonest: of a large table, its first step."""
     table = analysis.table
-    is_large = analysis.sampled is not None or len(table) * len(table.columns) > _PATIENT_CELLS
-    stepped = analysis.scene.edited(steps=1)
+    is_large = analysis.sampled or len(table) * len(table.columns) > _PATIENT_CELLS
+    stepped = analysis.scene.with_settings_keeping_rows(steps=1)
     # Names and weights belong to the clusters of all rows, and a step would drop them.
     return (
         analysis.of(stepped) if is_large and stepped.bodies == analysis.scene.bodies else analysis
@@ -44,7 +44,7 @@ def progressive_if_large(analysis: Analysis) -> Analysis:
 
 def first_scene(upload: Path) -> Scene:
     """Return the scene for a file that is not read yet: progressive, if the file is large."""
-    return Scene(data=upload).changed(steps=int(upload.stat().st_size > 8 * _PATIENT_CELLS))
+    return Scene(data=upload).with_settings(steps=int(upload.stat().st_size > 8 * _PATIENT_CELLS))
 
 
 def _engine(computing: Computing) -> Engine:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.clusters import LEFT_OUT, grow
+from volviz.analysis.clusters.methods import fit_clusters
+from volviz.analysis.clusters.model import LEFT_OUT, ClusterFit
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.progressive import Run
-from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
-from volviz.methods.clustering.growth import Fit
 from volviz.methods.optics import optics
 from volviz.methods.prototypes import Progress, advance
 from volviz.scene.live import MAX_STEPS
@@ -61,25 +61,27 @@ class Step:
     @property
     def clusters(self) -> NDArray[np.int32]:
         """Each prototype's cluster, numbered from 1."""
-        return self._fit.regions.assign(self._points.centers)[0] + 1
+        return self._fit.assigner.assign(self._points.centers)[0] + 1
 
     def predict(self, rows: Any) -> NDArray[np.int32]:
         """Return the cluster of each row of a frame, array or file, or -1 if it is left out."""
         table = _read_batch(rows, self._scaler, self._scene)
         values, kept = self._scaler.transform(table)
         labels = np.full(len(table), LEFT_OUT, np.int32)
-        labels[kept] = self._fit.regions.assign(values)[0] + 1
+        labels[kept] = self._fit.assigner.assign(values)[0] + 1
         return labels
 
     @cached_property
-    def _fit(self) -> Fit:
-        return grow(self._points.centers, self._scene.clustering, self.shares * self.rows_drawn)
+    def _fit(self) -> ClusterFit:
+        return fit_clusters(
+            self._points.centers, self._scene.clustering, self.shares * self.rows_drawn
+        )
 
 
 class Progressive:
     """A progressive analysis. `volviz.progressive` makes one."""
 
-    def __init__(self, scene: Scene, analysis: Analysis | None) -> None:
+    def __init__(self, scene: Scene, analysis: Fitted | None) -> None:
         self._scene = scene
         self._scaler = analysis.features.scaler if analysis else None
         self._run = Run(analysis.features, scene.clustering.seed) if analysis else None
@@ -97,7 +99,7 @@ class Progressive:
         """Draw the next uniform sample from the table, and move the prototypes towards it."""
         if self._run is None or self._scaler is None:
             raise VolvizError("There is no table to draw from. Give one, or call feed(batch).")
-        self._progress = self._run.step(self._progress, self._scene.live.pace)
+        self._progress = self._run.step(self._progress, self._scene.live.step_settings)
         return Step(self._progress, self._scaler, self._scene)
 
     def feed(self, batch: Any) -> Step:
@@ -122,7 +124,7 @@ class Progressive:
 
     def steer(self, **settings: Any) -> None:
         """Change ``batch_rows``, ``prototypes``, ``clusters`` or an MDS or OPTICS setting."""
-        scene = self._scene.changed(**settings)
+        scene = self._scene.with_settings(**settings)
         if (scene.reading, scene.features) != (self._scene.reading, self._scene.features):
             raise VolvizError("Other columns or another scaling need a new progressive analysis.")
         self._scene = scene

@@ -1,4 +1,4 @@
-"""Matplotlib as a pen that draws in pixels, from the top left of a page."""
+"""A Matplotlib canvas that is drawn on in pixels, from the top left of a page."""
 
 from typing import Any, NamedTuple
 
@@ -40,8 +40,8 @@ class Box(NamedTuple):
         )
 
 
-class Pen:
-    """Its unit is a point, so that sizes of text and of lines need no converting."""
+class Canvas:
+    """A Matplotlib figure whose unit is a point, so that no size needs converting."""
 
     def __init__(self, width: float, height: float, theme: Theme) -> None:
         self.page, self.theme = Box(0, 0, width, height), theme

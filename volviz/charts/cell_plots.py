@@ -1,4 +1,4 @@
-"""The ways in which a cell can show one column or two."""
+"""The plots that a cell of a matrix can hold: histogram, scatter and space-fill."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
 from volviz.analysis.matrix.filling import Filling, in_box
-from volviz.analysis.matrix.geography import Points, Regions
+from volviz.analysis.matrix.geography import Points, RegionMap
 from volviz.analysis.matrix.variables import Variable
 from volviz.base.arrays import Floats, Indices
 from volviz.charts.chart import Bars, Mark, Pixels
@@ -28,7 +28,7 @@ _FAINTEST_BIN = 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class Materials:
+class CellContext:
     """What the cells of one chart share."""
 
     rows: Indices  # Those that can be shown, whatever the conditions.
@@ -39,17 +39,17 @@ class Materials:
     curve: FillOrder
     filling: Callable[[Variable], Filling]
     jitter: Callable[[Variable, Variable], Places] | None
-    geography: Regions | Points | None
+    geography: RegionMap | Points | None
 
 
 @dataclass(frozen=True, eq=False)
-class Form(ABC):
+class CellPlot(ABC):
     """One cell. For a single column, `across` and `up` are the same."""
 
     name: ClassVar[str]
     across: Variable
     up: Variable
-    materials: Materials
+    context: CellContext
 
     @abstractmethod
     def mark(self, rows: Indices) -> Mark:
@@ -103,7 +103,7 @@ class Form(ABC):
         return rules.Rows(rows=nearest.tolist()) if len(nearest) else None
 
 
-class Histogram(Form):
+class HistogramPlot(CellPlot):
     name = "histogram"
 
     def mark(self, rows: Indices) -> Mark:
@@ -131,11 +131,11 @@ class Histogram(Form):
 
     @property
     def classed(self) -> tuple[Variable, ...]:
-        return self.variables if self.materials.row_colors is None else ()
+        return self.variables if self.context.row_colors is None else ()
 
     @lazy
     def _edges(self) -> Floats:
-        about = min(2 * len(self.materials.rows) ** 0.4, self.materials.side / 4, 80)
+        about = min(2 * len(self.context.rows) ** 0.4, self.context.side / 4, 80)
         return self.up.bin_edges(max(round(about), 5))
 
     @lazy
@@ -144,12 +144,12 @@ class Histogram(Form):
 
     @lazy
     def _tallest(self) -> int:
-        return max(int(self._count(self.materials.rows).max()), 1)
+        return max(int(self._count(self.context.rows).max()), 1)
 
     @lazy
     def _colors(self) -> Colors:
         """Each bar has the class of most of its rows."""
-        bars, rows, count = len(self._edges) - 1, self.materials.rows, self.up.class_count
+        bars, rows, count = len(self._edges) - 1, self.context.rows, self.up.class_count
         if not self.classed:
             return rgba(_PLAIN_BAR, bars)
         counts = class_counts(self._bins[rows] - 1, bars, self.up.classes[rows], count)
@@ -159,31 +159,31 @@ class Histogram(Form):
         return np.bincount(self._bins[rows], minlength=len(self._edges))[1:]
 
 
-class Scatter(Form):
+class ScatterPlot(CellPlot):
     name = "scatter"
 
     def mark(self, rows: Indices) -> Mark:
-        (x, y), materials = self.places, self.materials
-        if materials.row_colors is None:
+        (x, y), context = self.places, self.context
+        if context.row_colors is None:
             colors = classed_rows(rows, self.up, self.across)
         else:
-            colors = pick(materials.row_colors, rows)
-        if not materials.dense:
+            colors = pick(context.row_colors, rows)
+        if not context.dense:
             places = np.stack([x[rows], y[rows]])
-            return spots(places, colors, len(materials.rows), materials.dot_size)
+            return spots(places, colors, len(context.rows), context.dot_size)
         image, counts = blend(x, y, rows, colors, self._shape)
         density = np.log(np.maximum(counts, 1)) / math.log(self._fullest)
         image[..., 3] = image[..., 3] * (_FAINTEST_BIN + (1 - _FAINTEST_BIN) * density)
         return Pixels(image)
 
     def enclosed(self, box: Floats) -> rules.Rule:
-        if self.materials.jitter:  # No range of true values holds just the dots in the box.
+        if self.context.jitter:  # No range of true values holds just the dots in the box.
             return rules.Rows(rows=np.flatnonzero(in_box(self.places, box)).tolist())
         return rules.And(rules=(self.across.between(*box[:, 0]), self.up.between(*box[:, 1])))
 
     @lazy
     def places(self) -> Places:
-        if jitter := self.materials.jitter:
+        if jitter := self.context.jitter:
             return jitter(self.across, self.up)
         return self.across.fractions, self.up.fractions
 
@@ -197,29 +197,29 @@ class Scatter(Form):
 
     @property
     def classed(self) -> tuple[Variable, ...]:
-        return self.variables if self.materials.row_colors is None else ()
+        return self.variables if self.context.row_colors is None else ()
 
     @property
     def facts(self) -> tuple[str, ...]:
         binned = "scatter cells are binned: stronger colour means more rows, on a log scale"
         moved = "scatter positions are moved by Smart Jitter"
-        return (binned,) * self.materials.dense + (moved,) * bool(self.materials.jitter)
+        return (binned,) * self.context.dense + (moved,) * bool(self.context.jitter)
 
     @lazy
     def _shape(self) -> tuple[int, int]:
-        about = int(np.clip(self.materials.side / 2.5, 32, 200))
-        if self.materials.jitter:
+        about = int(np.clip(self.context.side / 2.5, 32, 200))
+        if self.context.jitter:
             return about, about
         return self.across.bin_count(about), self.up.bin_count(about)
 
     @lazy
     def _fullest(self) -> int:
-        rows = self.materials.rows
+        rows = self.context.rows
         counts = blend(*self.places, rows, np.zeros((len(rows), 4), np.uint8), self._shape)[1]
         return max(int(counts.max()), 2)
 
 
-class SpaceFill(Form):
+class SpaceFillPlot(CellPlot):
     name = "space-fill"
 
     def mark(self, rows: Indices) -> Mark:
@@ -232,7 +232,7 @@ class SpaceFill(Form):
 
     def enclosed(self, box: Floats) -> rules.Rule:
         corners = box.round(5).ravel().tolist()
-        return rules.InFill(column=self.across.name, order=self.materials.curve, box=corners)
+        return rules.InFill(column=self.across.name, order=self.context.curve, box=corners)
 
     def clicked(self, point: Floats, reach: Floats, rows: Indices) -> rules.Rule | None:
         return super().clicked(point, 0.71 / np.array(self._filling.shape), rows)
@@ -251,18 +251,18 @@ class SpaceFill(Form):
 
     @property
     def facts(self) -> tuple[str, ...]:
-        order = f"space-fills are in {self.materials.curve} order of the heading above"
+        order = f"space-fills are in {self.context.curve} order of the heading above"
         blended = f"each of their pixels blends about {self._block**2:,} rows"
         return (f"{order}, coloured by the one at the left", *[blended] * (self._block > 1))
 
     @lazy
     def _filling(self) -> Filling:
-        return self.materials.filling(self.across)
+        return self.context.filling(self.across)
 
     @property
     def _block(self) -> int:
         """How many squares lie along the side of a pixel."""
-        return math.ceil(max(self._filling.shape) / self.materials.side)
+        return math.ceil(max(self._filling.shape) / self.context.side)
 
 
 def class_counts(

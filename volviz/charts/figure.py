@@ -12,7 +12,7 @@ from matplotlib.collections import PathCollection, PolyCollection
 
 from volviz.analysis.ticks import Ticks
 from volviz.base.errors import VolvizError
-from volviz.charts.canvas import Box, Pen, text_width
+from volviz.charts.canvas import Box, Canvas, text_width
 from volviz.charts.chart import Areas, Bars, Cell, Chart, Mark, Pixels, Side, Spots
 from volviz.charts.figure_legend import LEGEND_WIDTH, draw_legends
 
@@ -39,9 +39,9 @@ def save_figure(chart: Chart, path: Path, size: tuple[int, int], *, transparent:
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         # A hair more than the size, which Matplotlib rounds down.
-        pen = Pen((width + 0.01) / scale, (height + 0.01) / scale, chart.theme)
-        _draw(pen, chart)
-        pen.figure.savefig(
+        canvas = Canvas((width + 0.01) / scale, (height + 0.01) / scale, chart.theme)
+        _draw(canvas, chart)
+        canvas.figure.savefig(
             path,
             dpi=72 * scale,
             transparent=transparent,
@@ -49,19 +49,19 @@ def save_figure(chart: Chart, path: Path, size: tuple[int, int], *, transparent:
         )
 
 
-def _draw(pen: Pen, chart: Chart) -> None:
-    room = pen.page.width - 2 * _PADDING
-    pen.write(_PADDING, _PADDING + 7, chart.title, _TITLE_SIZE, bold=True, room=room)
+def _draw(canvas: Canvas, chart: Chart) -> None:
+    room = canvas.page.width - 2 * _PADDING
+    canvas.write(_PADDING, _PADDING + 7, chart.title, _TITLE_SIZE, bold=True, room=room)
     lines = _wrapped(chart.caption, room)
-    bottom = pen.page.height - _PADDING / 2 - _LINE * len(lines)
+    bottom = canvas.page.height - _PADDING / 2 - _LINE * len(lines)
     for index, line in enumerate(lines):
-        pen.write(_PADDING, bottom + _LINE * (index + 0.5), line, _CAPTION_SIZE, muted=True)
+        canvas.write(_PADDING, bottom + _LINE * (index + 0.5), line, _CAPTION_SIZE, muted=True)
 
     top = _PADDING + 26
     legend = LEGEND_WIDTH + _PADDING if chart.key or chart.legends else 0
-    _draw_grid(pen, chart, Box(_PADDING, top, room - legend, bottom - top - 6))
-    left = pen.page.width - _PADDING - LEGEND_WIDTH
-    draw_legends(pen, chart, Box(left, top, LEGEND_WIDTH, bottom - top - 6))
+    _draw_grid(canvas, chart, Box(_PADDING, top, room - legend, bottom - top - 6))
+    left = canvas.page.width - _PADDING - LEGEND_WIDTH
+    draw_legends(canvas, chart, Box(left, top, LEGEND_WIDTH, bottom - top - 6))
 
 
 def _wrapped(facts: tuple[str, ...], room: float) -> list[str]:
@@ -73,7 +73,7 @@ def _wrapped(facts: tuple[str, ...], room: float) -> list[str]:
     return lines
 
 
-def _draw_grid(pen: Pen, chart: Chart, area: Box) -> None:
+def _draw_grid(canvas: Canvas, chart: Chart, area: Box) -> None:
     across, down = len(chart.headings), len(chart.row_headings)
     left = area.left + _HEADING + _gutter(chart, "left")
     top = area.top + _HEADING + _gutter(chart, "top")
@@ -84,11 +84,13 @@ def _draw_grid(pen: Pen, chart: Chart, area: Box) -> None:
     size = _heading_size(chart.headings, width)
     for index, heading in enumerate(chart.headings):
         middle = left + index * step + width / 2
-        pen.write(middle, area.top + 8, heading, size, align="center", room=width)
+        canvas.write(middle, area.top + 8, heading, size, align="center", room=width)
     size = min(size, _heading_size(chart.row_headings, height))
     for index, heading in enumerate(chart.row_headings):
         middle = top + index * drop + height / 2
-        pen.write(area.left + 6, middle, heading, size, align="center", room=height, upright=True)
+        canvas.write(
+            area.left + 6, middle, heading, size, align="center", room=height, upright=True
+        )
 
     outlines = [
         paths.Path.make_compound_path(
@@ -99,7 +101,7 @@ def _draw_grid(pen: Pen, chart: Chart, area: Box) -> None:
     for index, cell in enumerate(chart.cells):
         row, column = divmod(index, across)
         box = Box(left + column * step, top + row * drop, width, height)
-        _draw_cell(pen, cell, chart.lit[index : index + 1], box, outlines)
+        _draw_cell(canvas, cell, chart.lit[index : index + 1], box, outlines)
 
 
 def _heading_size(headings: tuple[str, ...], room: float) -> float:
@@ -117,19 +119,19 @@ def _gutter(chart: Chart, side: Side) -> float:
 
 
 def _draw_cell(
-    pen: Pen, cell: Cell, lit: tuple[Mark, ...], box: Box, outlines: list[paths.Path]
+    canvas: Canvas, cell: Cell, lit: tuple[Mark, ...], box: Box, outlines: list[paths.Path]
 ) -> None:
     for mark in (cell.mark, *lit):
-        _draw_mark(mark, pen, box.fitting(cell.aspect), outlines)
-    pen.rectangle(box, edge=pen.theme.edge)
+        _draw_mark(mark, canvas, box.fitting(cell.aspect), outlines)
+    canvas.rectangle(box, edge=canvas.theme.edge)
     for side, ticks in cell.ticks.items():
         if side in ("top", "bottom"):
-            _write_ticks_across(pen, ticks, box, side)
+            _write_ticks_across(canvas, ticks, box, side)
         else:
-            _write_ticks_up(pen, ticks, box, side)
+            _write_ticks_up(canvas, ticks, box, side)
 
 
-def _write_ticks_across(pen: Pen, ticks: Ticks, box: Box, side: Side) -> None:
+def _write_ticks_across(canvas: Canvas, ticks: Ticks, box: Box, side: Side) -> None:
     edge, way = (box.top, -1) if side == "top" else (box.bottom, 1)
     free, room = box.left - _GAP / 2, max(box.width / max(len(ticks), 1) - 4, _WIDEST_TICK)
     for fraction, text in ticks:
@@ -137,47 +139,47 @@ def _write_ticks_across(pen: Pen, ticks: Ticks, box: Box, side: Side) -> None:
         half = min(text_width(text, _TICK_SIZE), room) / 2
         middle = min(max(x, box.left + half), box.right - half)
         if middle - half >= free:
-            pen.rectangle(Box(x, edge, 0, 3 * way), edge=pen.theme.edge)
+            canvas.rectangle(Box(x, edge, 0, 3 * way), edge=canvas.theme.edge)
             y = edge + 10 * way
-            pen.write(middle, y, text, _TICK_SIZE, align="center", room=room, muted=True)
+            canvas.write(middle, y, text, _TICK_SIZE, align="center", room=room, muted=True)
             free = middle + half + 4
 
 
-def _write_ticks_up(pen: Pen, ticks: Ticks, box: Box, side: Side) -> None:
+def _write_ticks_up(canvas: Canvas, ticks: Ticks, box: Box, side: Side) -> None:
     edge, way, align = (box.left, -1, "right") if side == "left" else (box.right, 1, "left")
     free = box.bottom
     for fraction, text in ticks:
         y = box.bottom - fraction * box.height
         middle = min(max(y, box.top + 4), box.bottom - 4)
         if middle <= free:
-            pen.rectangle(Box(edge, y, 3 * way, 0), edge=pen.theme.edge)
+            canvas.rectangle(Box(edge, y, 3 * way, 0), edge=canvas.theme.edge)
             x = edge + 5 * way
-            pen.write(x, middle, text, _TICK_SIZE, align=align, room=_WIDEST_TICK, muted=True)
+            canvas.write(x, middle, text, _TICK_SIZE, align=align, room=_WIDEST_TICK, muted=True)
             free = middle - _TICK_SIZE - 1
 
 
 @singledispatch
-def _draw_mark(mark: object, pen: Pen, box: Box, outlines: list[paths.Path]) -> None:
+def _draw_mark(mark: object, canvas: Canvas, box: Box, outlines: list[paths.Path]) -> None:
     raise NotImplementedError(type(mark))
 
 
 @_draw_mark.register
-def _(mark: Spots, pen: Pen, box: Box, outlines: list[paths.Path]) -> None:
+def _(mark: Spots, canvas: Canvas, box: Box, outlines: list[paths.Path]) -> None:
     radius = max(mark.radius * math.sqrt(box.width * box.height), 0.9)
     x, y = mark.places
-    pen.axes.scatter(
-        x, y, s=(2 * radius) ** 2, c=mark.colors / 255, linewidths=0, transform=pen.onto(box)
+    canvas.axes.scatter(
+        x, y, s=(2 * radius) ** 2, c=mark.colors / 255, linewidths=0, transform=canvas.onto(box)
     )
 
 
 @_draw_mark.register
-def _(mark: Pixels, pen: Pen, box: Box, outlines: list[paths.Path]) -> None:
+def _(mark: Pixels, canvas: Canvas, box: Box, outlines: list[paths.Path]) -> None:
     extent = (box.left, box.right, box.bottom, box.top)
-    pen.axes.imshow(mark.colors, extent=extent, aspect="auto", interpolation="none", zorder=1)
+    canvas.axes.imshow(mark.colors, extent=extent, aspect="auto", interpolation="none", zorder=1)
 
 
 @_draw_mark.register
-def _(mark: Bars, pen: Pen, box: Box, outlines: list[paths.Path]) -> None:
+def _(mark: Bars, canvas: Canvas, box: Box, outlines: list[paths.Path]) -> None:
     inset = 0.06 * np.diff(mark.edges)
     bars = [
         [(left, 0), (right, 0), (right, height), (left, height)]
@@ -185,13 +187,13 @@ def _(mark: Bars, pen: Pen, box: Box, outlines: list[paths.Path]) -> None:
             mark.edges[:-1] + inset, mark.edges[1:] - inset, mark.heights, strict=True
         )
     ]
-    drawn = PolyCollection(bars, fc=mark.colors / 255, lw=0, snap=False, transform=pen.onto(box))
-    pen.axes.add_collection(drawn, autolim=False)
+    drawn = PolyCollection(bars, fc=mark.colors / 255, lw=0, snap=False, transform=canvas.onto(box))
+    canvas.axes.add_collection(drawn, autolim=False)
 
 
 @_draw_mark.register
-def _(mark: Areas, pen: Pen, box: Box, outlines: list[paths.Path]) -> None:
+def _(mark: Areas, canvas: Canvas, box: Box, outlines: list[paths.Path]) -> None:
     border = min(0.03 * box.width / math.sqrt(len(outlines)), 0.7)
-    drawn = PathCollection(outlines, fc=mark.colors / 255, ec=pen.theme.edge, lw=border)
-    drawn.set_transform(pen.onto(box))
-    pen.axes.add_collection(drawn, autolim=False)
+    drawn = PathCollection(outlines, fc=mark.colors / 255, ec=canvas.theme.edge, lw=border)
+    drawn.set_transform(canvas.onto(box))
+    canvas.axes.add_collection(drawn, autolim=False)

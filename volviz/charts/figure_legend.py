@@ -1,6 +1,6 @@
 """The legends beside a Matplotlib figure."""
 
-from volviz.charts.canvas import Box, Pen, text_width
+from volviz.charts.canvas import Box, Canvas, text_width
 from volviz.charts.chart import Chart, ClassKey, ClassStrip
 from volviz.drawing.picture import Legend
 
@@ -9,7 +9,7 @@ LEGEND_WIDTH = 160
 _SIZE, _LINE, _STRIP, _SQUARE, _RAMP = 11, 18, 43, 66, 110
 
 
-def draw_legends(pen: Pen, chart: Chart, box: Box) -> None:
+def draw_legends(canvas: Canvas, chart: Chart, box: Box) -> None:
     """Stack the legends from the top of `box`, smaller if they would not fit."""
     key = chart.key
     lengths = [
@@ -18,7 +18,7 @@ def draw_legends(pen: Pen, chart: Chart, box: Box) -> None:
     ]
     if key:
         lengths.append(_LINE + key.both * (_SQUARE + 1.6 * _LINE) + _STRIP * len(key.strips))
-    column = _Column(pen, box, min(1, box.height / max(sum(lengths), 1)))
+    column = _Column(canvas, box, min(1, box.height / max(sum(lengths), 1)))
     for legend in chart.legends:
         column.add_legend(legend)
     if key:
@@ -26,27 +26,27 @@ def draw_legends(pen: Pen, chart: Chart, box: Box) -> None:
 
 
 class _Column:
-    def __init__(self, pen: Pen, box: Box, scale: float) -> None:
-        self._pen, self._box, self._scale = pen, box, scale
+    def __init__(self, canvas: Canvas, box: Box, scale: float) -> None:
+        self._pen, self._box, self._scale = canvas, box, scale
         self._size, self._top = _SIZE * scale, box.top
 
     def add_legend(self, legend: Legend) -> None:
-        pen, size = self._pen, self._size
+        canvas, size = self._pen, self._size
         self._heading(legend.title)
         if legend.ramp:
             bar = self._take(_RAMP)
             step = (bar.height - size) / len(legend.ramp)
             for index, color in enumerate(reversed(legend.ramp)):
-                pen.rectangle(Box(bar.left, bar.top + size / 2 + index * step, 12, step), color)
+                canvas.rectangle(Box(bar.left, bar.top + size / 2 + index * step, 12, step), color)
             for fraction, text in legend.ticks:
                 y = bar.bottom - size / 2 - fraction * (bar.height - size)
-                pen.write(bar.left + 18, y, text, size, muted=True)
+                canvas.write(bar.left + 18, y, text, size, muted=True)
         for color, label, amount in legend.swatches:
             line = self._take(_LINE)
             y, room = line.top + line.height / 2, line.width - 22 - text_width(amount, size)
-            pen.rectangle(Box(line.left, y - size / 2, size, size), color or "none")
-            pen.write(line.left + 16, y, label, size, room=room)
-            pen.write(line.right, y, amount, size, align="right", muted=True)
+            canvas.rectangle(Box(line.left, y - size / 2, size, size), color or "none")
+            canvas.write(line.left + 16, y, label, size, room=room)
+            canvas.write(line.right, y, amount, size, align="right", muted=True)
         self._take(0.6 * _LINE)
 
     def add_key(self, key: ClassKey) -> None:
@@ -57,26 +57,28 @@ class _Column:
             self._add_strip(strip)
 
     def _add_square(self, colors: tuple[tuple[str, ...], ...]) -> None:
-        pen, box = self._pen, self._take(_SQUARE + 1.6 * _LINE)
+        canvas, box = self._pen, self._take(_SQUARE + 1.6 * _LINE)
         left, top, side = box.left + 16, box.top + 4, _SQUARE * self._scale
         step = side / len(colors)
         for row, line in enumerate(reversed(colors)):
             for column, color in enumerate(line):
-                pen.rectangle(Box(left + column * step, top + row * step, step, step), color)
-        pen.write(box.left + 6, top + side, "row →", self._size, muted=True, upright=True)
-        pen.write(left, top + side + 0.8 * self._size, "column →", self._size, muted=True)
+                canvas.rectangle(Box(left + column * step, top + row * step, step, step), color)
+        canvas.write(box.left + 6, top + side, "row →", self._size, muted=True, upright=True)
+        canvas.write(left, top + side + 0.8 * self._size, "column →", self._size, muted=True)
 
     def _add_strip(self, strip: ClassStrip) -> None:
-        pen, box, size = self._pen, self._take(_STRIP), self._size
-        pen.write(box.left, box.top + 0.7 * size, strip.title, size, room=box.width)
+        canvas, box, size = self._pen, self._take(_STRIP), self._size
+        canvas.write(box.left, box.top + 0.7 * size, strip.title, size, room=box.width)
         step = box.width / len(strip.colors)
         for index, color in enumerate(strip.colors):
-            pen.rectangle(Box(box.left + index * step, box.top + 1.5 * size, step, size / 2), color)
+            canvas.rectangle(
+                Box(box.left + index * step, box.top + 1.5 * size, step, size / 2), color
+            )
         first = 0.5 if len(strip.labels) == len(strip.colors) else 1
         for index, label in enumerate(strip.labels):
             x, y = box.left + (first + index) * step, box.top + 2.7 * size
             fitted = min(0.9 * size, max(0.6 * size, 0.9 * step / max(text_width(label, 1), 1)))
-            pen.write(x, y, label, fitted, align="center", room=step - 1, muted=True)
+            canvas.write(x, y, label, fitted, align="center", room=step - 1, muted=True)
 
     def _heading(self, text: str) -> None:
         line = self._take(_LINE)

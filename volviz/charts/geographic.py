@@ -8,27 +8,27 @@ from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
 from volviz.analysis.matrix.filling import in_box
-from volviz.analysis.matrix.geography import Points, Regions
+from volviz.analysis.matrix.geography import Points, RegionMap
 from volviz.analysis.matrix.variables import Variable
 from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import VolvizError
-from volviz.charts.cell_plots import Form, Materials, Places, class_counts
+from volviz.charts.cell_plots import CellContext, CellPlot, Places, class_counts
 from volviz.charts.chart import Areas, Mark, Pixels
 from volviz.charts.paint import blend, classed, classed_rows, spots
 from volviz.scene import rules
 
 
-def map_of(across: Variable, up: Variable, materials: Materials) -> Form:
-    if isinstance(materials.geography, Regions):
-        return Choropleth(across, up, materials, materials.geography)
-    if isinstance(materials.geography, Points):
-        return PointMap(across, up, materials, materials.geography)
+def map_of(across: Variable, up: Variable, context: CellContext) -> CellPlot:
+    if isinstance(context.geography, RegionMap):
+        return Choropleth(across, up, context, context.geography)
+    if isinstance(context.geography, Points):
+        return PointMap(across, up, context, context.geography)
     raise VolvizError(
         "A map needs places. Give a GeoJSON file of shapes, or a longitude and a latitude column."
     )
 
 
-class _Map(Form):
+class _Map(CellPlot):
     name = "map"
 
     @property
@@ -42,7 +42,7 @@ class _Map(Form):
 
 @dataclass(frozen=True, eq=False)
 class Choropleth(_Map):
-    regions: Regions
+    regions: RegionMap
 
     def mark(self, rows: Indices) -> Mark:
         of_row = self.regions.join.region_of_row[rows]
@@ -76,7 +76,7 @@ class Choropleth(_Map):
 
     @lazy
     def facts(self) -> tuple[str, ...]:
-        sizes = np.bincount(self.regions.join.region_of_row[self.materials.rows] + 1)[1:]
+        sizes = np.bincount(self.regions.join.region_of_row[self.context.rows] + 1)[1:]
         shared = "a shape with several rows shows their median class, or commonest category"
         return self.regions.facts + (shared,) * bool((sizes > 1).any())
 
@@ -100,11 +100,11 @@ class PointMap(_Map):
     points: Points
 
     def mark(self, rows: Indices) -> Mark:
-        colors, materials = classed_rows(rows, self.up, self._second), self.materials
-        if not materials.dense:
+        colors, context = classed_rows(rows, self.up, self._second), self.context
+        if not context.dense:
             places = self.points.places[:, rows]
-            return spots(places, colors, len(materials.rows), materials.dot_size)
-        longest = np.clip(materials.side, 48, 400)
+            return spots(places, colors, len(context.rows), context.dot_size)
+        longest = np.clip(context.side, 48, 400)
         shape = np.ceil(longest * np.minimum([self.aspect, 1 / self.aspect], 1)).astype(int)
         return Pixels(blend(*self.places, rows, colors, tuple(shape))[0])
 
@@ -122,4 +122,4 @@ class PointMap(_Map):
     @property
     def facts(self) -> tuple[str, ...]:
         binned = "each pixel of a map blends the colours of its rows"
-        return self.points.facts + (binned,) * self.materials.dense
+        return self.points.facts + (binned,) * self.context.dense

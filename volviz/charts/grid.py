@@ -16,7 +16,14 @@ from volviz.analysis.results import Analysis
 from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
-from volviz.charts.cell_plots import Form, Histogram, Materials, Places, Scatter, SpaceFill
+from volviz.charts.cell_plots import (
+    CellContext,
+    CellPlot,
+    HistogramPlot,
+    Places,
+    ScatterPlot,
+    SpaceFillPlot,
+)
 from volviz.charts.geographic import map_of
 from volviz.drawing.marks.rows import row_colors
 from volviz.drawing.picture import rgba
@@ -31,11 +38,11 @@ _MOST_DOTS = 20_000  # In one cell, and twice that in all of them.
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     columns: tuple[str, ...]  # The matrix's columns, even while one cell is shown alone.
     headings: tuple[str, ...]
     row_headings: tuple[str, ...]
-    forms: tuple[Form, ...]  # Row by row.
+    forms: tuple[CellPlot, ...]  # Row by row.
     facts: tuple[str, ...]
 
 
@@ -45,7 +52,7 @@ class _Plan(NamedTuple):
     row_headings: list[str]
 
 
-def lay_out_grid(analysis: Analysis, pixels: int) -> Grid:
+def lay_out_grid(analysis: Analysis, pixels: int) -> CellGrid:
     """Return the grid for a picture about `pixels` high. It reads no selection or condition."""
     settings, table = analysis.scene.matrix, analysis.table
     rows = analysis.cached(_eligible, table, analysis.crop)
@@ -65,7 +72,7 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> Grid:
         return fill_rows(variable.column, analysis.crop, settings.fill_order)
 
     seed = analysis.scene.clustering.seed
-    materials = Materials(
+    context = CellContext(
         rows=rows,
         side=max(pixels // max(len(plan.headings), len(plan.row_headings)), 8),
         dense=len(rows) > _MOST_DOTS or len(rows) * len(plan.cells) > 2 * _MOST_DOTS,
@@ -77,9 +84,9 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> Grid:
         geography=places,
     )
     variable = analysis.cached(_variables, rows, settings.classes, settings.class_breaks)
-    forms = tuple(_form(form, variable(x), variable(y), materials) for form, x, y in plan.cells)
+    forms = tuple(_form(form, variable(x), variable(y), context) for form, x, y in plan.cells)
     names = tuple(column.name for column in columns)
-    return Grid(names, tuple(plan.headings), tuple(plan.row_headings), forms, facts)
+    return CellGrid(names, tuple(plan.headings), tuple(plan.row_headings), forms, facts)
 
 
 def _columns(analysis: Analysis, rows: Indices) -> tuple[tuple[Column, ...], tuple[str, ...]]:
@@ -122,12 +129,12 @@ def _plan(analysis: Analysis, columns: tuple[Column, ...], *, mappable: bool) ->
     return _Plan(list(pairs), names, names)
 
 
-def _form(name: str, across: Variable, up: Variable, materials: Materials) -> Form:
+def _form(name: str, across: Variable, up: Variable, context: CellContext) -> CellPlot:
     if name == "map":
-        return map_of(across, up, materials)
+        return map_of(across, up, context)
     if name == "space-fill":
-        return SpaceFill(across, up, materials)
-    return (Histogram if across is up else Scatter)(across, up, materials)
+        return SpaceFillPlot(across, up, context)
+    return (HistogramPlot if across is up else ScatterPlot)(across, up, context)
 
 
 def _eligible(table: Table, crop: Indices | None) -> Indices:

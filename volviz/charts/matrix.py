@@ -11,10 +11,10 @@ from volviz.analysis.ticks import Ticks
 from volviz.base.arrays import Mask
 from volviz.base.errors import counted
 from volviz.base.progress import report
-from volviz.charts.cell_plots import Scatter
+from volviz.charts.cell_plots import ScatterPlot
 from volviz.charts.chart import Cell, Chart, ClassKey, ClassStrip, Mark, Side
 from volviz.charts.geographic import Choropleth
-from volviz.charts.grid import Grid, lay_out_grid
+from volviz.charts.grid import CellGrid, lay_out_grid
 from volviz.charts.paint import class_colors, faded
 from volviz.drawing.marks.annotation import cluster_legend, picture_title, row_facts
 from volviz.drawing.marks.rows import chosen_scale
@@ -24,9 +24,9 @@ from volviz.scene.sections import Camera
 SCREEN_PIXELS = 720
 
 
-def grid_of(analysis: Analysis, pixels: int = SCREEN_PIXELS) -> Grid:
+def grid_of(analysis: Analysis, pixels: int = SCREEN_PIXELS) -> CellGrid:
     """Return the grid, which stays the same object while only the rows on show change."""
-    scene = analysis.scene.changed(level=analysis.level, entropy_threshold=None)
+    scene = analysis.scene.with_settings(level=analysis.level, entropy_threshold=None)
     steady = scene.model_copy(update={"selection": None, "conditions": (), "camera": Camera()})
     return analysis.cached(lay_out_grid, analysis.of(steady), pixels)
 
@@ -52,13 +52,13 @@ def draw_chart(analysis: Analysis, pixels: int = SCREEN_PIXELS) -> Chart:
         legends=_row_legends(analysis, grid),
         caption=(
             # Rows with gaps are in no cluster, but each cell still draws those that it can.
-            *(fact.replace("left out for", "unclustered for") for fact in row_facts(analysis)),
+            *row_facts(analysis, without_cluster="unclustered"),
             *analysis.cached(_facts, grid, analysis.shown),
         ),
     )
 
 
-def _cells(grid: Grid, shown: Mask) -> tuple[Cell, ...]:
+def _cells(grid: CellGrid, shown: Mask) -> tuple[Cell, ...]:
     rows, cells = np.flatnonzero(shown), []
     for index, form in enumerate(grid.forms):
         report("Drawing the matrix", index / len(grid.forms))
@@ -72,7 +72,7 @@ def _faded(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
     return tuple(replace(cell, mark=faded(cell.mark)) for cell in cells)
 
 
-def _ticks(grid: Grid, index: int) -> dict[Side, Ticks]:
+def _ticks(grid: CellGrid, index: int) -> dict[Side, Ticks]:
     """Return a cell's ticks. Each line of cells has them once, at an edge that has that axis."""
     width = len(grid.headings)
     row, column = divmod(index, width)
@@ -90,7 +90,7 @@ def _ticks(grid: Grid, index: int) -> dict[Side, Ticks]:
     return ticks
 
 
-def _class_key(grid: Grid) -> ClassKey | None:
+def _class_key(grid: CellGrid) -> ClassKey | None:
     variables = list(dict.fromkeys(variable for form in grid.forms for variable in form.classed))
     if not variables:
         return None
@@ -117,14 +117,14 @@ def _class_labels(variable: Variable) -> tuple[str, ...]:
     )
 
 
-def _row_legends(analysis: Analysis, grid: Grid) -> tuple[Legend, ...]:
-    if not any(isinstance(form, Scatter) and not form.classed for form in grid.forms):
+def _row_legends(analysis: Analysis, grid: CellGrid) -> tuple[Legend, ...]:
+    if not any(isinstance(form, ScatterPlot) and not form.classed for form in grid.forms):
         return ()
     scale = chosen_scale(analysis)
     return (scale.legend if scale else cluster_legend(analysis),)
 
 
-def _facts(grid: Grid, shown: Mask) -> tuple[str, ...]:
+def _facts(grid: CellGrid, shown: Mask) -> tuple[str, ...]:
     facts = [*grid.facts, *dict.fromkeys(fact for form in grid.forms for fact in form.facts)]
     gaps, beyond = np.zeros((2, len(shown)), bool)
     on_axes = {variable for form in grid.forms for variable in form.axes}

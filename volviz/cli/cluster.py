@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 )
 def command(source: str, path: str, **settings: Any) -> None:
     """Write every row, in order, with its cluster and its path through the tree."""
-    from volviz.analysis.labelled import write_labelled
+    from volviz.analysis.reports.labelled import write_labelled
     from volviz.api import analyze
     from volviz.table.scanning.partitioned import check_folder
     from volviz.table.writing import check_table_suffix
@@ -45,8 +45,8 @@ def command(source: str, path: str, **settings: Any) -> None:
 
 
 def _summary(analysis: "Analysis") -> Table:
-    from volviz.analysis.cards import cluster_card
-    from volviz.analysis.estimates import node_size
+    from volviz.analysis.datasets.counts import node_size
+    from volviz.analysis.reports.cards import cluster_card
 
     clusters = analysis.clusters
     table = Table(
@@ -61,6 +61,6 @@ def _summary(analysis: "Analysis") -> Table:
         card = cluster_card(analysis, leaf)
         phrases = [found.phrase for found in card.against_rest[:3]]
         phrases += [f"beside {card.sibling}: {found.phrase}" for found in card.against_sibling[:1]]
-        name = analysis.name(leaf).removeprefix("Cluster ")
-        table.add_row(name, node_size(analysis, leaf), "\n".join(phrases))
+        name = clusters.name(leaf, analysis.scene.bodies.names, bare=True)
+        table.add_row(name, node_size(analysis.clusters, leaf), "\n".join(phrases))
     return table

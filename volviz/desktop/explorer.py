@@ -10,7 +10,7 @@ from typing import Any
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.files import plain_stem
-from volviz.desktop.sliders import Dial, dials
+from volviz.desktop.sliders import Slider, sliders
 from volviz.drawing.layers import draw
 from volviz.drawing.picture import Picture
 from volviz.drawing.text.panels import Line, card_lines
@@ -27,11 +27,11 @@ _MESSAGE_SECONDS = 8
 class Shown:
     picture: Picture
     card: list[Line]
-    dials: list[Dial]
+    sliders: list[Slider]
 
 
 class Explorer:
-    """Changes are worked out in the background, and `shown` is replaced when one is ready."""
+    """Edits the scene in the background, and replaces `shown` when a change is ready."""
 
     def __init__(self, analysis: Analysis) -> None:
         if (mode := analysis.scene.display.mode) in FLAT_MODES:
@@ -50,9 +50,9 @@ class Explorer:
         return f"{self._activity}…" if self._activity else message if monotonic() < until else ""
 
     @property
-    def dials(self) -> list[Dial]:
-        """The dials with every change asked for so far, so that quick presses add up."""
-        return self.shown.dials if self._is_settled else dials(self.session.wanted)
+    def sliders(self) -> list[Slider]:
+        """The sliders with every change asked for so far, so that quick presses add up."""
+        return self.shown.sliders if self._is_settled else sliders(self.session.wanted)
 
     @property
     def _is_settled(self) -> bool:
@@ -60,17 +60,17 @@ class Explorer:
 
     def change(self, **values: Any) -> None:
         self._mode = values.get("mode", self._mode)
-        scene = self.session.scene.edited(**values)
+        scene = self.session.scene.with_settings_keeping_rows(**values)
         if scene != self.session.scene:
             self.session.request(scene, ",".join(values))
 
     def step_mode(self, steps: int) -> None:
         self.change(mode=STAGE_MODES[(STAGE_MODES.index(self._mode) + steps) % len(STAGE_MODES)])
 
-    def step_dial(self, key: str, steps: int) -> None:
-        for dial in self.dials:
-            if dial.key == key:
-                self.change(**dial.set_to(dial.value + steps * dial.step))
+    def step_slider(self, key: str, steps: int) -> None:
+        for slider in self.sliders:
+            if slider.key == key:
+                self.change(**slider.set_to(slider.value + steps * slider.step))
 
     def step_cluster(self, steps: int) -> None:
         """Select the next cluster of the level."""
@@ -111,7 +111,7 @@ class Explorer:
     # What the session tells
 
     def prepare(self, analysis: Analysis) -> Callable[[], None]:
-        shown = Shown(analysis.cached(draw, analysis), card_lines(analysis), dials(analysis))
+        shown = Shown(analysis.cached(draw, analysis), card_lines(analysis), sliders(analysis))
         return lambda: setattr(self, "shown", shown)
 
     def busy(self, activity: str | None, fraction: float | None) -> None:

@@ -39,7 +39,7 @@ HELP = [
 ]
 
 
-class Rig(Protocol):
+class CameraRig(Protocol):
     """What moves the viewpoint: a camera around the stage, or the stage in a room."""
 
     def turn(self, right: float, up: float) -> None:
@@ -54,7 +54,7 @@ class Rig(Protocol):
 
 
 def press(
-    key: str, shift: bool, explorer: Explorer, rig: Rig, more: dict[str, Callable[[], None]]
+    key: str, shift: bool, explorer: Explorer, rig: CameraRig, more: dict[str, Callable[[], None]]
 ) -> None:
     """Do what a key means. `key` is its X name, and `more` holds the window's own letters."""
     steps, letter = -1 if shift else 1, key.lower()
@@ -82,4 +82,4 @@ def press(
     elif letter in commands:
         commands[letter]()
     else:
-        explorer.step_dial(letter, steps)
+        explorer.step_slider(letter, steps)

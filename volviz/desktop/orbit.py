@@ -9,7 +9,7 @@ from PIL import Image
 from volviz.desktop.explorer import Explorer
 from volviz.drawing.picking import rule_at
 from volviz.drawing.view import Stereo, view_of
-from volviz.drawing.vtk.snapshot import eye_page, photograph
+from volviz.drawing.vtk.snapshot import eye_page, snapshot
 from volviz.scene.sections import Camera
 
 _REST_SECONDS = 0.25
@@ -61,12 +61,12 @@ class Orbit:
         """Return drafts while things change, and then one sharp image for as long as they rest."""
         picture, camera, started = self._explorer.shown.picture, self._camera, monotonic()
         if (wanted := (picture, camera, size, stereo)) != self._wanted:
-            self._image = photograph(picture, camera, size, stereo=stereo, draft=self._draft)
+            self._image = snapshot(picture, camera, size, stereo=stereo, draft=self._draft)
             speed = min(max(_DRAFT_SECONDS / (monotonic() - started + 1e-3), 0.6), 1.4)
             self._draft = min(max(self._draft * speed**0.5, 0.3), 1)
             self._wanted, self._sharp_at = wanted, monotonic() + _REST_SECONDS
         elif self._sharp_at is not None and started > self._sharp_at:
-            self._image, self._sharp_at = photograph(picture, camera, size, stereo=stereo), None
+            self._image, self._sharp_at = snapshot(picture, camera, size, stereo=stereo), None
         return self._image
 
     def _move(self, **values: Any) -> None:

@@ -1,4 +1,4 @@
-"""The settings that the desktop window can change. Each is both a slider and a key."""
+"""The sliders of the desktop window. Each also has a key."""
 
 import math
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from volviz.analysis.bodies import level_weights
+from volviz.analysis.bodies.weights import level_weights
 from volviz.analysis.results import Analysis
 from volviz.scene.sections import Bodies
 
@@ -15,7 +15,7 @@ _WITH_BODIES = ("shell", "volume", "xray", "contour", "slices")
 
 
 @dataclass(frozen=True)
-class Dial:
+class Slider:
     label: str
     key: str  # It raises the value, and lowers it with Shift.
     value: float
@@ -30,14 +30,14 @@ class Dial:
         return self.changes(round(min(max(nearest, self.low), self.high), 6))
 
 
-def dials(analysis: Analysis) -> list[Dial]:
-    """Return the dials that make a difference to this scene."""
+def sliders(analysis: Analysis) -> list[Slider]:
+    """Return the sliders that make a difference to this scene."""
     tree, level, mode = analysis.clusters.tree, analysis.level, analysis.scene.display.mode
     bodies, top = analysis.scene.bodies, int(tree.ranks[tree.root])
-    found = [Dial("Level", "l", level, 0, top, 1, lambda x: {"level": int(x)})] if top else []
+    found = [Slider("Level", "l", level, 0, top, 1, lambda x: {"level": int(x)})] if top else []
     if mode not in _WITH_BODIES:
         return found
-    found.append(Dial("Opacity", "o", bodies.opacity, 0.2, 5, 0.2, lambda x: {"opacity": x}))
+    found.append(Slider("Opacity", "o", bodies.opacity, 0.2, 5, 0.2, lambda x: {"opacity": x}))
     if level < top:
         weight = level_weights(tree, level, bodies)[level + 1]
         found.append(_weight("Parents' weight", "w", bodies, "level_weights", level + 1, weight))
@@ -50,24 +50,24 @@ def dials(analysis: Analysis) -> list[Dial]:
     return found
 
 
-def _weight(label: str, key: str, bodies: Bodies, name: str, entry: Any, value: float) -> Dial:
+def _weight(label: str, key: str, bodies: Bodies, name: str, entry: Any, value: float) -> Slider:
     others = getattr(bodies, name)
-    return Dial(label, key, value, 0, 3, 0.1, lambda x: {name: others | {entry: x}})
+    return Slider(label, key, value, 0, 3, 0.1, lambda x: {name: others | {entry: x}})
 
 
-def _three_planes(bodies: Bodies) -> list[Dial]:
+def _three_planes(bodies: Bodies) -> list[Slider]:
     origin = bodies.slice_origin
 
     def along(axis: int) -> Callable[[float], dict[str, Any]]:
         return lambda x: {"slice_origin": (*origin[:axis], x, *origin[axis + 1 :])}
 
     return [
-        Dial(label, "xyz"[axis], origin[axis], -1, 1, 0.05, along(axis))
+        Slider(label, "xyz"[axis], origin[axis], -1, 1, 0.05, along(axis))
         for axis, label in enumerate(("Cut across", "Cut up", "Cut in depth"))
     ]
 
 
-def _one_plane(bodies: Bodies) -> list[Dial]:
+def _one_plane(bodies: Bodies) -> list[Slider]:
     normal = np.divide(bodies.slice_normal, np.linalg.norm(bodies.slice_normal))
     origin = np.array(bodies.slice_origin)
     turn, tilt = math.degrees(math.atan2(normal[0], normal[2])), math.degrees(math.asin(normal[1]))
@@ -81,7 +81,7 @@ def _one_plane(bodies: Bodies) -> list[Dial]:
         return {"slice_normal": np.round(direction, 4).tolist()}
 
     return [
-        Dial("Move the cut", "z", float(origin @ normal), -1, 1, 0.05, moved),
-        Dial("Turn the cut", "x", round(turn), -180, 180, 10, lambda x: facing(x, tilt)),
-        Dial("Tilt the cut", "y", round(tilt), -90, 90, 10, lambda x: facing(turn, x)),
+        Slider("Move the cut", "z", float(origin @ normal), -1, 1, 0.05, moved),
+        Slider("Turn the cut", "x", round(turn), -180, 180, 10, lambda x: facing(x, tilt)),
+        Slider("Tilt the cut", "y", round(tilt), -90, 90, 10, lambda x: facing(turn, x)),
     ]

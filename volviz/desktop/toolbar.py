@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from PIL import Image, ImageDraw
 
-from volviz.desktop.sliders import Dial
+from volviz.desktop.sliders import Slider
 from volviz.drawing.picture import Theme
 from volviz.drawing.text.fonts import font, shortened
 
@@ -29,10 +29,10 @@ class Button:
     on: bool = False
 
 
-class Spot(NamedTuple):
+class PlacedWidget(NamedTuple):
     """A widget, and the pixels that it takes up."""
 
-    widget: Button | Dial
+    widget: Button | Slider
     left: float
     right: float
     top: float
@@ -50,8 +50,8 @@ class Spot(NamedTuple):
 
 
 def lay_out(
-    modes: Sequence[Button], actions: Sequence[Button], dials: Sequence[Dial], width: int
-) -> list[Spot]:
+    modes: Sequence[Button], actions: Sequence[Button], sliders: Sequence[Slider], width: int
+) -> list[PlacedWidget]:
     """Put the modes on the left, the actions on the right, and the sliders below."""
     buttons = [*modes, *actions]
     lengths = [font(_SIZE).getlength(button.label) + 20 for button in buttons]
@@ -60,24 +60,24 @@ def lay_out(
     spots, x = [], float(_MARGIN)
     for index, (button, length) in enumerate(zip(buttons, lengths, strict=True)):
         x += max(spare, 0) * (index == len(modes))
-        spots.append(Spot(button, x, x + length * squeeze, 8, _ROW - 6))
+        spots.append(PlacedWidget(button, x, x + length * squeeze, 8, _ROW - 6))
         x += length * squeeze
-    pitch = min(_WIDEST_SLIDER, (width - _MARGIN) / max(len(dials), 1))
-    for index, dial in enumerate(dials):
+    pitch = min(_WIDEST_SLIDER, (width - _MARGIN) / max(len(sliders), 1))
+    for index, slider in enumerate(sliders):
         left = _MARGIN + 10 + index * pitch
-        spots.append(Spot(dial, left, left + max(pitch - 30, 1), _ROW, HEIGHT))
+        spots.append(PlacedWidget(slider, left, left + max(pitch - 30, 1), _ROW, HEIGHT))
     return spots
 
 
-def spot_at(spots: Sequence[Spot], x: float, y: float) -> Spot | None:
+def widget_at(spots: Sequence[PlacedWidget], x: float, y: float) -> PlacedWidget | None:
     for spot in spots:
-        reach = 8 * isinstance(spot.widget, Dial)  # Its knob overhangs the ends.
+        reach = 8 * isinstance(spot.widget, Slider)  # Its knob overhangs the ends.
         if spot.left - reach <= x < spot.right + reach and spot.top <= y < spot.bottom:
             return spot
     return None
 
 
-def draw_bar(spots: Sequence[Spot], theme: Theme, width: int) -> Image.Image:
+def draw_bar(spots: Sequence[PlacedWidget], theme: Theme, width: int) -> Image.Image:
     image = Image.new("RGB", (_SMOOTHING * width, _SMOOTHING * HEIGHT), theme.grid)
     draw, face, unit = ImageDraw.Draw(image), font(_SMOOTHING * _SIZE), _SMOOTHING
     for widget, *box in spots:

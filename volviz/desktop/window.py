@@ -14,10 +14,10 @@ from volviz.desktop import keys, toolbar
 from volviz.desktop.explorer import Explorer
 from volviz.desktop.orbit import Orbit
 from volviz.desktop.screen import Event, Screen
-from volviz.desktop.toolbar import Button, Spot
+from volviz.desktop.toolbar import Button, PlacedWidget
 from volviz.drawing.picture import Theme
 from volviz.drawing.text.fonts import font
-from volviz.drawing.text.panels import Line, placard
+from volviz.drawing.text.panels import Line, text_panel
 from volviz.drawing.view import Stereo
 from volviz.drawing.vtk.snapshot import eye_page
 from volviz.export.options import Output
@@ -30,7 +30,7 @@ _STEREO = (None, *get_args(Stereo))
 _CLICK_SLACK = 3  # Pixels that a click may wander before it is a drag.
 
 
-class Viewpoint(keys.Rig, Protocol):
+class Viewpoint(keys.CameraRig, Protocol):
     def image(self, size: tuple[int, int], stereo: Stereo | None) -> Image.Image:
         """Return what is seen. It is the same object until that changes."""
 
@@ -92,7 +92,7 @@ class Window:
         width, height = self.screen.size
         return max(width, 32), max(height - toolbar.HEIGHT, 16)
 
-    def _spots(self) -> list[Spot]:
+    def _spots(self) -> list[PlacedWidget]:
         explorer, scene = self._explorer, self._explorer.session.scene
         modes = [
             Button(
@@ -114,12 +114,12 @@ class Window:
             Button("Save", "Save the scene there (S)", partial(explorer.save, ".toml")),
             Button("Help", "List the keys (H)", self._switch_help, self._helping),
         ]
-        return toolbar.lay_out(modes, actions, explorer.dials, self._plot_size[0])
+        return toolbar.lay_out(modes, actions, explorer.sliders, self._plot_size[0])
 
-    def _spot_under(self, event: Event | None) -> Spot | None:
+    def _spot_under(self, event: Event | None) -> PlacedWidget | None:
         if event is None or event.y >= toolbar.HEIGHT:
             return None
-        return toolbar.spot_at(self._spots(), event.x, event.y)
+        return toolbar.widget_at(self._spots(), event.x, event.y)
 
     def _hint(self) -> str:
         hovering = self._pointer is not None and self._pointer.kind == "move" and not self._press
@@ -176,9 +176,9 @@ class Window:
             self._pointer = event
         elif press.y < toolbar.HEIGHT:
             spot = self._spot_under(press)
-            if spot and not isinstance(dial := spot.widget, Button):
-                value = dial.low + spot.share(event.x) * (dial.high - dial.low)
-                self._explorer.change(**dial.set_to(value))
+            if spot and not isinstance(slider := spot.widget, Button):
+                value = slider.low + spot.share(event.x) * (slider.high - slider.low)
+                self._explorer.change(**slider.set_to(value))
         elif self._dragged or abs(event.x - press.x) + abs(event.y - press.y) > _CLICK_SLACK:
             right, down = event.x - last.x, event.y - last.y
             self._pointer, self._dragged = event, True
@@ -212,7 +212,7 @@ class Window:
 def _panel(
     lines: tuple[Line, ...], theme: Theme, width: int, scale: float, room: tuple[int, int]
 ) -> Image.Image:
-    panel = placard(lines, theme, width, max(scale, 0.8))
+    panel = text_panel(lines, theme, width, max(scale, 0.8))
     panel.thumbnail((max(room[0], 1), max(room[1], 1)), Image.Resampling.LANCZOS)
     return panel
 

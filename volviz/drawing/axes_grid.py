@@ -1,6 +1,6 @@
-"""The gridded walls behind the data, and the edges that carry the axes' labels.
+"""The axes grid: the planes behind the data, and the edges that carry the axes' labels.
 
-Which walls are behind depends only on the side of each axis that the eye is on.
+Which planes are behind depends only on the side of each axis that the eye is on.
 """
 
 from typing import NamedTuple
@@ -29,7 +29,7 @@ def octant_of(backward: Floats) -> Octant:
     return x, y, z
 
 
-def walls(picture: Picture, octant: Octant) -> Lines:
+def grid_lines(picture: Picture, octant: Octant) -> Lines:
     half = picture.half
     grid, edges = [], []
     for normal in range(3) if len(picture.axes) == 3 else [2]:

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.drawing.axes_grid import Octant, rulers, walls
+from volviz.drawing.axes_grid import Octant, grid_lines, rulers
 from volviz.drawing.picture import Dots, Legend, Lines, Picture, Shape, Surface, Volume, XRay
 from volviz.drawing.view import framing
 from volviz.fields.grid import Grid, cubic_cells
@@ -52,7 +52,7 @@ def _legend(legend: Legend) -> dict[str, Any]:
 
 
 def _side(picture: Picture, octant: Octant) -> dict[str, Any]:
-    lines = walls(picture, octant)
+    lines = grid_lines(picture, octant)
     return {
         "segments": lines.segments.round(4).ravel().tolist(),
         "colors": lines.colors.ravel().tolist(),

@@ -1,4 +1,4 @@
-"""What lies under a pointer. Places run from -1 to 1 across a plot of `size` pixels, with y up."""
+"""Picking. Places run from -1 to 1 across a plot of `size` pixels, with y up."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""Where a picture is seen from."""
+"""The camera: views of the stage, and their framing."""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ class View:
     window: tuple[float, float, float, float]  # Left, right, bottom and top, one unit ahead.
     near: float
     far: float
-    head: Floats | None = None  # Between a pair of eyes, which must agree on the walls to draw.
+    head: Floats | None = None  # Between a pair of eyes, which must agree on the axes grid.
 
     @property
     def matrix(self) -> Floats:
@@ -92,7 +92,7 @@ def framing(picture: Picture) -> Framing:
 
 
 def side_of(picture: Picture, view: View) -> Octant:
-    """Return the side from which the box is seen, which decides its walls and rulers."""
+    """Return the side from which the box is seen, which decides its axes grid and labels."""
     if len(picture.axes) < 3:
         return octant_of(view.basis[2])
     return octant_of(view.eye if view.head is None else view.head)

@@ -8,7 +8,7 @@ import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
 
-from volviz.analysis.bodies import BodySet
+from volviz.analysis.bodies.weights import BodySet
 from volviz.analysis.layout import Axis
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats
@@ -23,9 +23,9 @@ from volviz.fields.grid import Grid, cubic_cells
 
 
 def surfaces_of(analysis: Analysis) -> tuple[Picture, list[Surface]]:
-    """Return the mode's surfaces, but for lettering. If it has none, the bodies' contours."""
+    """Return the mode's surfaces, without text. If it has none, the bodies' contours."""
     for mode in dict.fromkeys([analysis.scene.display.mode, "contour"]):
-        picture = draw(analysis.of(analysis.scene.changed(mode=mode)))
+        picture = draw(analysis.of(analysis.scene.with_settings(mode=mode)))
         surfaces = [shape for shape in picture.shapes if isinstance(shape, Surface)]
         if found := [s for s in surfaces if len(s.triangles) and s.name != "Labels"]:
             return picture, found
@@ -53,7 +53,7 @@ def write_vtp(analysis: Analysis, path: Path, output: Output) -> None:
 
 def write_vti(analysis: Analysis, path: Path, output: Output) -> None:
     bodies, clusters = analysis.bodies, analysis.clusters
-    picture = cluster_picture(analysis.of(analysis.scene.changed(show_rows=False)), [])
+    picture = cluster_picture(analysis.of(analysis.scene.with_settings(show_rows=False)), [])
     middle, unit = _data_frame(picture.axes)
     grid = bodies.field.on_grid(*cubic_cells(bodies.bounds, bodies.spacing))
     body = _body_in_each_cell(bodies, grid).ravel("F")

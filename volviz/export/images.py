@@ -4,12 +4,12 @@ from pathlib import Path
 
 from volviz.analysis.results import Analysis
 from volviz.drawing.layers import draw
-from volviz.drawing.vtk.snapshot import photograph
+from volviz.drawing.vtk.snapshot import snapshot
 from volviz.export.options import Output
 
 
 def write_image(analysis: Analysis, path: Path, output: Output) -> None:
-    image = photograph(
+    image = snapshot(
         draw(analysis),
         analysis.scene.camera,
         output.size,

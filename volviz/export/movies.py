@@ -13,7 +13,7 @@ from PIL import Image
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.drawing.layers import draw
-from volviz.drawing.vtk.snapshot import photograph
+from volviz.drawing.vtk.snapshot import snapshot
 from volviz.export.options import Output
 from volviz.export.steps import step
 
@@ -52,7 +52,7 @@ def _orbit(analysis: Analysis, output: Output, count: int) -> Iterator[Image.Ima
     for index in range(count):
         turn = {"azimuth": start + 360 * index / count, "zoom": _ORBIT_ZOOM * camera.zoom}
         with step("Filming", index, count):
-            frame = photograph(
+            frame = snapshot(
                 picture, camera.model_copy(update=turn), output.size, stereo=output.stereo
             )
         yield frame
@@ -63,9 +63,9 @@ def _walk(analysis: Analysis, output: Output, count: int) -> Iterator[Image.Imag
     levels = range(int(tree.ranks[tree.root]), -1, -1)
     for index, level in enumerate(levels):
         with step("Filming", index, len(levels)):
-            picture = draw(analysis.of(scene.changed(level=level)))
+            picture = draw(analysis.of(scene.with_settings(level=level)))
             picture = replace(picture, caption=(*picture.caption, f"level {level}"))
-            frame = photograph(picture, scene.camera, output.size, stereo=output.stereo)
+            frame = snapshot(picture, scene.camera, output.size, stereo=output.stereo)
         yield from [frame] * max(round(count / len(levels)), 1)
 
 

@@ -13,7 +13,7 @@ PrototypeCount: TypeAlias = Annotated[int, Field(ge=2, le=1_000)]
 Iterations: TypeAlias = Annotated[int, Field(ge=1, le=100)]
 
 
-class Pace(NamedTuple):
+class StepSettings(NamedTuple):
     """The settings under which one step is taken."""
 
     batch_rows: int
@@ -21,7 +21,7 @@ class Pace(NamedTuple):
     mds_iterations: int
 
 
-RUN_SETTINGS = ("steps", "earlier_steps", *Pace._fields)
+RUN_SETTINGS = ("steps", "earlier_steps", *StepSettings._fields)
 """Together with the seed, these say which prototypes there are."""
 
 
@@ -50,22 +50,25 @@ class Live(Settings):
     chunks. By default, only a table of over 2 million rows or 50 million cells is scanned."""
 
     @property
-    def pace(self) -> Pace:
-        return Pace(self.batch_rows, self.prototypes, self.mds_iterations)
+    def step_settings(self) -> StepSettings:
+        return StepSettings(self.batch_rows, self.prototypes, self.mds_iterations)
 
     @property
-    def plan(self) -> tuple[Pace, ...]:
-        """The pace of every step so far."""
-        paces: list[Pace] = []
-        for last, pace in [*sorted(self.earlier_steps.items()), (self.steps, self.pace)]:
-            paces += [Pace(*pace)] * (min(last, self.steps) - len(paces))
-        return tuple(paces)
+    def plan(self) -> tuple[StepSettings, ...]:
+        """The settings of every step so far."""
+        plan: list[StepSettings] = []
+        for last, settings in [
+            *sorted(self.earlier_steps.items()),
+            (self.steps, self.step_settings),
+        ]:
+            plan += [StepSettings(*settings)] * (min(last, self.steps) - len(plan))
+        return tuple(plan)
 
     def steered(self, values: dict[str, Any]) -> dict[str, Any]:
         """Return the settings that apply `values` from the next step on, and take that step."""
-        if not self.steps or not values.keys() & set(Pace._fields):
+        if not self.steps or not values.keys() & set(StepSettings._fields):
             return values
-        earlier = {last: pace for last, pace in self.earlier_steps.items() if last < self.steps}
+        earlier = {last: each for last, each in self.earlier_steps.items() if last < self.steps}
         return values | {
             "steps": self.steps + 1,
             "earlier_steps": earlier | {self.steps: tuple(self.plan[-1])},

@@ -14,7 +14,7 @@ from volviz.base.settings import Settings
 from volviz.scene.computing import Computing
 from volviz.scene.live import Live
 from volviz.scene.matrix import Matrix
-from volviz.scene.rules import GROUPING, And, InCluster, Not, Range, Rule, Under, pinned
+from volviz.scene.rules import GROUPING, And, InCluster, Not, Pinned, Range, Rule, pinned
 from volviz.scene.scatter import Radial, Scatter
 from volviz.scene.sections import Bodies, Camera, Clustering, Display, Placement
 from volviz.scene.som import Som, SomView
@@ -27,7 +27,7 @@ _BY_NUMBER = ("names", "hidden", "cluster_weights")
 
 
 class Scene(Settings):
-    """An immutable description of a picture. `changed` makes the next one."""
+    """An immutable description of a picture. `with_settings` makes the next one."""
 
     data: Path | None = None
     """The table. None for one that exists only in memory."""
@@ -61,7 +61,7 @@ class Scene(Settings):
         """Return a setting by its flat name."""
         return getattr(getattr(self, setting(name).section), name)
 
-    def changed(self, **values: Any) -> Self:
+    def with_settings(self, **values: Any) -> Self:
         """Return a copy with some settings replaced. None restores a default."""
         sections: dict[str, dict[str, Any]] = {}
         for name, value in values.items():
@@ -77,21 +77,21 @@ class Scene(Settings):
             raise VolvizError(explain(error)) from None
         return self.model_copy(update=update)
 
-    def edited(self, **values: Any) -> Self:
-        """Like `changed`, for a scene in use: nothing is left pointing at the wrong rows.
+    def with_settings_keeping_rows(self, **values: Any) -> Self:
+        """Like `with_settings`, for a scene in use: no rule or name moves to other rows.
 
         The selection keeps its rows, and so does the one that the map is trained on. Names and
         weights of clusters go when the clusters do.
         """
-        scene = self.changed(**values)
+        scene = self.with_settings(**values)
         earlier = self._by_section(name for name in values if scene.value(name) != self.value(name))
         if GROUPING & set(earlier).union(*earlier.values()):
-            scene = scene.changed(**{name: None for name in _BY_NUMBER if name not in values})
+            scene = scene.with_settings(**{name: None for name in _BY_NUMBER if name not in values})
         if "reading" in earlier:  # These are other rows.
-            scene = scene.changed(som_rows=values.get("som_rows"))
+            scene = scene.with_settings(som_rows=values.get("som_rows"))
             return scene.model_copy(update={"selection": None, "conditions": (), "parent": None})
         if self.som.som_rows and "som_rows" not in values:
-            scene = scene.changed(som_rows=pinned(self.som.som_rows, earlier))
+            scene = scene.with_settings(som_rows=pinned(self.som.som_rows, earlier))
         return scene.selecting(self.selection and pinned(self.selection, earlier))
 
     def mapping_selection(self) -> Self:
@@ -99,7 +99,9 @@ class Scene(Settings):
         if self.selection is None:
             raise VolvizError("Select some rows first, then train the map on them.")
         rule = And(rules=self.restrictions)
-        return self.edited(som_rows=pinned(rule, self._by_section(["som_rows"])))
+        return self.with_settings_keeping_rows(
+            som_rows=pinned(rule, self._by_section(["som_rows"]))
+        )
 
     @property
     def restrictions(self) -> tuple[Rule, ...]:
@@ -107,16 +109,16 @@ class Scene(Settings):
         hidden = [Not(rule=InCluster(cluster=key)) for key in self.bodies.hidden]
         return (*([self.selection] if self.selection else []), *self.conditions, *hidden)
 
-    def under(self, rule: Under) -> Self:
+    def as_pinned(self, rule: Pinned) -> Self:
         """Return the scene with the earlier settings that a rule is read under."""
-        return self.changed(**rule.settings | dict.fromkeys(rule.defaults))
+        return self.with_settings(**rule.settings | dict.fromkeys(rule.defaults))
 
     def resampled(self, size: int | None) -> Self:
         """Return the scene whose selection picks the same rows from a sample of another size."""
         if size == self.live.sample_rows:
             return self
         rule = And(rules=self.restrictions) if self.restrictions else None
-        return self.selecting(rule).edited(sample_rows=size)
+        return self.selecting(rule).with_settings_keeping_rows(sample_rows=size)
 
     def selecting(self, rule: Rule | None) -> Self:
         return self.model_copy(update={"selection": rule})
@@ -125,7 +127,7 @@ class Scene(Settings):
         """Return the scene that clusters only the selected rows."""
         if self.selection is None:
             raise VolvizError("Select some rows first, then look inside them.")
-        fresh = self.changed(
+        fresh = self.with_settings(
             **dict.fromkeys([*_BY_NUMBER, "clusters", "labels", "level", "som_rows"])
         )
         return fresh.model_copy(update={"parent": self, "selection": None, "camera": Camera()})

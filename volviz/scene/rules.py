@@ -1,7 +1,7 @@
 """A selection is a rule, so it can be saved, combined, and applied to every row."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 from pydantic import Field
 
@@ -13,7 +13,17 @@ GROUPING = frozenset({"reading", "features", "clustering", "sample_rows", *RUN_S
 """The sections of the Scene, and single settings, whose change renumbers the clusters."""
 
 
-class Range(Settings):
+class _Rule(Settings):
+    """A rule is data. `volviz.analysis.selection.matching` says which rows meet it."""
+
+    depends_on: ClassVar[frozenset[str]] = frozenset()
+
+    def dependencies(self) -> frozenset[str]:
+        """Return the sections of the Scene, and single settings, that decide which rows meet it."""
+        return self.depends_on
+
+
+class Range(_Rule):
     """Rows whose value lies from `low` to `high`, or outside that. A missing value does neither."""
 
     kind: Literal["range"] = "range"
@@ -23,7 +33,7 @@ class Range(Settings):
     outside: bool = False
 
 
-class OneOf(Settings):
+class OneOf(_Rule):
     """Rows in some categories of a column, or with some of its numbers as their key."""
 
     kind: Literal["one_of"] = "one_of"
@@ -31,36 +41,46 @@ class OneOf(Settings):
     values: tuple[str, ...]
 
 
-class Rows(Settings):
+class Rows(_Rule):
     """Rows picked one by one, counted from 0."""
+
+    depends_on = frozenset({"sample_rows"})
 
     kind: Literal["rows"] = "rows"
     rows: tuple[Annotated[int, Field(ge=0)], ...]
 
 
-class InCluster(Settings):
+class InCluster(_Rule):
     """The rows of a cluster ("3") or of a parent ("3-5")."""
+
+    depends_on = GROUPING
 
     kind: Literal["cluster"] = "cluster"
     cluster: str
 
 
-class InPrototypes(Settings):
+class InPrototypes(_Rule):
     """The rows whose nearest prototype is one of these, counted from 0."""
+
+    depends_on = GROUPING
 
     kind: Literal["prototypes"] = "prototypes"
     prototypes: tuple[Annotated[int, Field(ge=0)], ...]
 
 
-class Neurons(Settings):
+class Neurons(_Rule):
     """The rows that some neurons of the map won. Neurons are counted from 0, row by row."""
+
+    depends_on = GROUPING | {"som"}
 
     kind: Literal["neurons"] = "neurons"
     neurons: tuple[Annotated[int, Field(ge=0)], ...]
 
 
-class Lasso(Settings):
+class Lasso(_Rule):
     """Rows inside a polygon on the screen. `matrix` takes the stage to the screen, row by row."""
+
+    depends_on = GROUPING | {"som", "som_view", "placement", "radial", "scatter"}
 
     kind: Literal["lasso"] = "lasso"
     polygon: tuple[tuple[float, float], ...] = Field(min_length=3)
@@ -68,8 +88,10 @@ class Lasso(Settings):
     jittered: bool = False  # It was drawn around the scatter's moved dots.
 
 
-class InFill(Settings):
+class InFill(_Rule):
     """Rows in a box of the space-fill that is ordered by `column`."""
+
+    depends_on = frozenset({"sample_rows"})
 
     kind: Literal["fill"] = "fill"
     column: str
@@ -77,28 +99,40 @@ class InFill(Settings):
     box: tuple[float, float, float, float]  # Left, bottom, right and top, from 0 to 1.
 
 
-class And(Settings):
+class And(_Rule):
     kind: Literal["and"] = "and"
     rules: tuple["Rule", ...] = Field(min_length=1)
 
+    def dependencies(self) -> frozenset[str]:
+        return frozenset().union(*(rule.dependencies() for rule in self.rules))
 
-class Or(Settings):
+
+class Or(_Rule):
     kind: Literal["or"] = "or"
     rules: tuple["Rule", ...] = Field(min_length=1)
 
+    def dependencies(self) -> frozenset[str]:
+        return frozenset().union(*(rule.dependencies() for rule in self.rules))
 
-class Not(Settings):
+
+class Not(_Rule):
     kind: Literal["not"] = "not"
     rule: "Rule"
 
+    def dependencies(self) -> frozenset[str]:
+        return self.rule.dependencies()
 
-class Under(Settings):
+
+class Pinned(_Rule):
     """A rule read under earlier settings, so that it keeps its rows when the settings move on."""
 
     kind: Literal["under"] = "under"
     settings: dict[str, Any] = {}
     defaults: tuple[str, ...] = ()  # Settings that were unset, which TOML cannot write as values.
     rule: "Rule"
+
+    def dependencies(self) -> frozenset[str]:
+        return self.rule.dependencies()
 
 
 Rule: TypeAlias = Annotated[
@@ -113,7 +147,7 @@ Rule: TypeAlias = Annotated[
     | And
     | Or
     | Not
-    | Under,
+    | Pinned,
     Field(discriminator="kind"),
 ]
 Combination: TypeAlias = Literal["new", "or", "and", "not"]
@@ -144,7 +178,7 @@ def pinned(rule: Rule, earlier: Mapping[str, Mapping[str, Any]]) -> Rule:
         name: value
         for section, settings in earlier.items()
         for name, value in settings.items()
-        if {section, name} & _dependencies(rule)
+        if {section, name} & rule.dependencies()
     }
     if not values:
         return rule
@@ -152,29 +186,11 @@ def pinned(rule: Rule, earlier: Mapping[str, Mapping[str, Any]]) -> Rule:
         return rule.model_copy(
             update={"rules": tuple(pinned(part, earlier) for part in rule.rules)}
         )
-    if isinstance(rule, Under):
+    if isinstance(rule, Pinned):
         values |= rule.settings | dict.fromkeys(rule.defaults)
         rule = rule.rule
-    return Under(
+    return Pinned(
         settings={name: value for name, value in values.items() if value is not None},
         defaults=tuple(name for name, value in values.items() if value is None),
         rule=rule,
     )
-
-
-def _dependencies(rule: Rule) -> frozenset[str]:
-    """Return the sections of the Scene, and single settings, that decide which rows meet `rule`."""
-    match rule:
-        case And(rules=parts) | Or(rules=parts):
-            return frozenset().union(*map(_dependencies, parts))
-        case Not(rule=inner) | Under(rule=inner):
-            return _dependencies(inner)
-        case Rows() | InFill():
-            return frozenset({"sample_rows"})
-        case InCluster() | InPrototypes():
-            return GROUPING
-        case Neurons():
-            return GROUPING | {"som"}
-        case Lasso():
-            return GROUPING | {"som", "som_view", "placement", "radial", "scatter"}
-    return frozenset()

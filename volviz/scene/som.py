@@ -18,6 +18,14 @@ def _cluster_as_rule(value: Any) -> Any:
     return InCluster(cluster=str(value)) if isinstance(value, str | int) else value
 
 
+TITLES = {
+    DOMINANT_CLUSTER: "Dominant cluster",
+    HITS: "Hits",
+    DIFFERENCE: "Neighbour difference",
+    DEVIATION: "Deviation",
+}
+
+
 class Som(Settings):
     """How the self-organizing map is trained"""
 

@@ -40,7 +40,7 @@ class _Change:
 
 
 class Session:
-    """`shown` always works: a change replaces it only once everything about it has succeeded."""
+    """A scene with undo and redo. A change replaces `shown` only once all of it has succeeded."""
 
     def __init__(self, analysis: Analysis, views: Views) -> None:
         self.shown = self.wanted = analysis

@@ -24,7 +24,14 @@ class Difference:
     """The difference of the means, over the root mean square of the two standard deviations."""
     mean: float
     other_mean: float
-    phrase: str
+    what: str
+    """Such as "high depth" or "site north"."""
+    figures: tuple[str, str]
+    """The two means, as text."""
+
+    @property
+    def phrase(self) -> str:
+        return f"{self.what} ({' against '.join(self.figures)})"
 
 
 def contrast(
@@ -83,9 +90,9 @@ def _compare_means(
 ) -> Difference:
     mean, other_mean = float(inside.mean()), float(outside.mean())
     lower, higher = ("early", "late") if column.kind == "date" else ("low", "high")
-    figures = f"{column.format(mean)} against {column.format(other_mean)}"
-    phrase = f"{higher if mean > other_mean else lower} {column.name} ({figures})"
-    return Difference(column.name, _effect(inside, outside), mean, other_mean, phrase)
+    figures = column.format(mean), column.format(other_mean)
+    what = f"{higher if mean > other_mean else lower} {column.name}"
+    return Difference(column.name, _effect(inside, outside), mean, other_mean, what, figures)
 
 
 def _compare_levels(
@@ -98,5 +105,5 @@ def _compare_levels(
     code = int(np.argmax(shares - other_shares))
     share, other_share = float(shares[code]), float(other_shares[code])
     effect = _effect((inside == code).astype(float), (outside == code).astype(float))
-    phrase = f"{column.name} {column.levels[code]} ({share:.0%} against {other_share:.0%})"
-    return Difference(column.name, effect, share, other_share, phrase)
+    what, figures = f"{column.name} {column.levels[code]}", (f"{share:.0%}", f"{other_share:.0%}")
+    return Difference(column.name, effect, share, other_share, what, figures)

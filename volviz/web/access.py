@@ -1,4 +1,4 @@
-"""Keeping out whoever lacks the key. trame guards its socket, but no route that we add."""
+"""Access control by key. trame guards its socket, but no route that we add."""
 
 from typing import Any
 

@@ -1,18 +1,37 @@
 """What every part of the page has in common."""
 
 from collections.abc import Awaitable, Callable
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
+from typing import Any, ClassVar, Literal, Protocol, TypeVar
 
 from aiohttp import web
 
 from volviz.analysis.results import Analysis
-
-if TYPE_CHECKING:
-    from volviz.web.workbench import Workbench
+from volviz.scene.rules import Combination
+from volviz.session.session import Session
+from volviz.web.files import OpenFiles
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 Place = Literal["toolbar", "settings", "mode", "stage", "inspector", "dock"]
+
+
+class Bench(Protocol):
+    """What a panel may use of the workbench that holds it."""
+
+    server: Any
+    session: Session
+    files: OpenFiles
+    panels: "list[Panel]"
+
+    def change(self, values: dict[str, Any]) -> None: ...
+
+    def select(
+        self, rule: Any, how: Combination | None = None, gesture: str | None = None
+    ) -> None: ...
+
+    def tell(self, message: str) -> None: ...
+
+    def show_settings(self) -> None: ...
 
 
 class Panel:
@@ -25,7 +44,7 @@ class Panel:
     modes: ClassVar[tuple[str, ...]] = ()
     """The modes that it is there for. Empty means all."""
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Bench) -> None:
         self.bench = bench
         self.session = bench.session
         self.state = bench.server.state

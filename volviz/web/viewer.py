@@ -17,7 +17,7 @@ import numpy as np
 from aiohttp import web
 from numpy.typing import NDArray
 
-from volviz.analysis.labelled import every_label, selected_positions, write_input
+from volviz.analysis.reports.labelled import every_label, selected_positions
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.files import replacing
@@ -55,7 +55,7 @@ class Viewer:
         scene, files = shown.scene, self._bench.files
         if scene.data is None or files.is_upload(scene.data):
             data = path.with_suffix(".table.parquet")
-            write_input(shown, data)
+            shown.dataset.write_input(data)
             scene = _on_table(scene, data)
 
         def kept(file: Path) -> Path:

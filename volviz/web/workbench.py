@@ -22,7 +22,7 @@ from volviz.session.session import Session
 from volviz.web.access import key_guard
 from volviz.web.files import OpenFiles
 from volviz.web.page import build_page
-from volviz.web.panel import action, route
+from volviz.web.panel import Panel, action, route
 from volviz.web.panels import all_panels
 
 _STATIC = Path(__file__).with_name("static")
@@ -50,7 +50,7 @@ class Workbench:
                 "revision": 0,
             }
         )
-        self.panels = [panel(self) for panel in all_panels()]
+        self.panels: list[Panel] = [panel(self) for panel in all_panels()]
         self._connect()
         build_page(self.server, self.panels)
         self.prepare(analysis)()
@@ -62,7 +62,8 @@ class Workbench:
         """Change settings by their flat names."""
         self.state.message = None
         self.session.request(
-            self.files.confined(self.session.scene.edited(**values)), ",".join(values)
+            self.files.confined(self.session.scene.with_settings_keeping_rows(**values)),
+            ",".join(values),
         )
 
     @action

@@ -4,7 +4,7 @@ import pytest
 
 from volviz.analysis.matrix.geography import geography
 from volviz.analysis.matrix.map_projection import azimuthal, equal_earth, projection_for
-from volviz.analysis.selection import in_ranges
+from volviz.analysis.selection.geometry import in_ranges
 from volviz.analysis.sources import open_source
 from volviz.base.errors import VolvizError
 

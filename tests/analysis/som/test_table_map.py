@@ -12,7 +12,7 @@ from volviz.scene.rules import InCluster, Neurons, Range
 
 
 def edited(analysis, **settings):
-    return analysis.of(analysis.scene.edited(**settings))
+    return analysis.of(analysis.scene.with_settings_keeping_rows(**settings))
 
 
 def selecting(analysis, rule):

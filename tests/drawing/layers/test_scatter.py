@@ -98,7 +98,7 @@ def test_a_lasso_takes_the_dots_that_it_was_drawn_around_and_keeps_them(settings
     edge = np.sort(x)[70:90].mean()
     lasso = Lasso(polygon=[(-2, -2), (edge, -2), (edge, 2), (-2, 2)], matrix=view.matrix.ravel())
     scene = analysis.scene.selecting(picture.enclose(lasso))
-    for later in (scene, scene.edited(jitter="off", lens=False, mode="shell")):
+    for later in (scene, scene.with_settings_keeping_rows(jitter="off", lens=False, mode="shell")):
         np.testing.assert_array_equal(analysis.of(later).selected, x < edge)
 
 

@@ -22,7 +22,7 @@ from polars.testing import assert_frame_equal
 import volviz
 from tests.large import sorted_groups, write_parts
 from volviz import VolvizError
-from volviz.analysis.labelled import every_label, write_labelled
+from volviz.analysis.reports.labelled import every_label, write_labelled
 from volviz.api import analyze
 from volviz.base.progress import Cancelled, watching
 from volviz.cli import main

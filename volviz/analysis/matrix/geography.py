@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.matrix.map_projection import projection_for
-from volviz.analysis.results import Analysis
-from volviz.analysis.selection import in_polygon
 from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import VolvizError, counted
 from volviz.base.progress import report
+from volviz.methods.polygons import in_polygon
 from volviz.scene.rules import Range
 from volviz.table.model import Column, Table
 from volviz.table.shapes.geojson import ShapeFile, read_shapes
@@ -26,7 +26,7 @@ _NAMES = {"longitude": {"longitude", "lon", "long", "lng"}, "latitude": {"latitu
 
 
 @dataclass(frozen=True, eq=False)
-class Regions:
+class RegionMap:
     rings: list[list[Floats]]  # Per region. Outsides run anticlockwise, and holes clockwise.
     centers: Floats
     aspect: float
@@ -75,16 +75,16 @@ class Points:
         return across, Range(column=latitude, low=south, high=north)
 
 
-def geography(analysis: Analysis) -> Regions | Points | None:
-    settings, table = analysis.scene.matrix, analysis.table
+def geography(fitted: Fitted) -> RegionMap | Points | None:
+    settings, table = fitted.scene.matrix, fitted.table
     if settings.shapes is not None:
-        file = analysis.cached(_read, settings.shapes)
-        return analysis.cached(_regions, table, file, settings.key_column, settings.key_property)
+        file = fitted.cached(_read, settings.shapes)
+        return fitted.cached(_regions, table, file, settings.key_column, settings.key_property)
     longitude = _degrees(table, "longitude", settings.longitude)
     latitude = _degrees(table, "latitude", settings.latitude)
     if longitude is None or latitude is None:
         return None
-    points = analysis.cached(_points, longitude, latitude, analysis.crop)
+    points = fitted.cached(_points, longitude, latitude, fitted.crop)
     if points is None and (settings.longitude or settings.latitude):
         raise VolvizError(
             f'Most values of "{longitude.name}" and "{latitude.name}" are not degrees on Earth.'
@@ -97,7 +97,7 @@ def _read(path: Path) -> ShapeFile:
     return read_shapes(path)
 
 
-def _regions(table: Table, file: ShapeFile, column: str | None, key: str | None) -> Regions:
+def _regions(table: Table, file: ShapeFile, column: str | None, key: str | None) -> RegionMap:
     report("Joining the shapes")
     join = join_shapes(table, file, column, key)
     corners = np.concatenate([polygon.outside for shape in file.shapes for polygon in shape])
@@ -114,7 +114,7 @@ def _regions(table: Table, file: ShapeFile, column: str | None, key: str | None)
         for outside, holes in shape:
             rings[region] += [outline(outside, 1), *(outline(hole, -1) for hole in holes)]
     centers = np.array([_centroid(max(parts, key=_area)) for parts in rings])
-    return Regions(rings, centers, float(size[0] / size[1]), join, (*join.facts, name))
+    return RegionMap(rings, centers, float(size[0] / size[1]), join, (*join.facts, name))
 
 
 def _cross_products(ring: Floats) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from volviz.analysis.cache import lazy
-from volviz.analysis.results import Analysis
+from volviz.analysis.fitted import Fitted
 from volviz.base.arrays import Floats, Indices
 from volviz.methods.columns.entropy import correlation_matrix, entropy_matrix
 from volviz.table.model import Column
@@ -55,10 +55,10 @@ def relate(columns: Sequence[Column], rows: Indices) -> Relations:
     return Relations(tuple(columns[i] for i in order), rows, entropy[np.ix_(order, order)])
 
 
-def comparable_columns(analysis: Analysis) -> tuple[Column, ...]:
+def comparable_columns(fitted: Fitted) -> tuple[Column, ...]:
     """Return every column but free text, the clustered ones first."""
-    others = (column for column in analysis.table.columns if column.kind != "text")
-    return tuple(dict.fromkeys([*analysis.features.columns, *others]))
+    others = (column for column in fitted.table.columns if column.kind != "text")
+    return tuple(dict.fromkeys([*fitted.features.columns, *others]))
 
 
 def _values(columns: Sequence[Column], rows: Indices) -> Floats:

@@ -21,7 +21,7 @@ _FRAMING_ROWS = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """The axis and the classes are those of `rows`, so a condition moves neither."""
+    """A column with an axis and classes. They are fitted on `rows`, so conditions move neither."""
 
     column: Column
     rows: Indices

@@ -1,1 +1,1 @@
-"""The choices of axes. Each projection but PCA is the module of its name, with a `layout`."""
+"""Placing rows on the stage. Each projection is the module of its name, with a `layout`."""

@@ -1,35 +1,31 @@
 """Axes by multidimensional scaling, which keeps the distances between rows as well as it can."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from volviz.analysis.clusters import Clusters
+from volviz.analysis.clusters.model import Clusters
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Coordinate, Layout, lay_out
 from volviz.analysis.progressive import Run, prototype_leaves
 from volviz.base.arrays import Floats
 from volviz.methods.nearest import nearest
 from volviz.methods.projections.mds import extended, first_layout, rotation_onto, smacof, stress
 from volviz.methods.prototypes import Progress
-from volviz.scene.live import Pace
+from volviz.scene.live import StepSettings
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Note, Table
 
-if TYPE_CHECKING:
-    from volviz.analysis.results import Analysis
-
 _MOST_EXACT_ROWS = 600
-_LANDMARK_PLAN = (Pace(batch_rows=4_000, prototypes=300, mds_iterations=1),) * 4
+_LANDMARK_PLAN = (StepSettings(batch_rows=4_000, prototypes=300, mds_iterations=1),) * 4
 _ITERATIONS = 200
 
 
-def layout(analysis: "Analysis") -> Layout:
-    table, features, progress = analysis.table, analysis.features, analysis.progress
+def layout(fitted: Fitted) -> Layout:
+    table, features, progress = fitted.table, fitted.features, fitted.progress
     if progress is None:
-        return analysis.cached(_on_rows, table, features, analysis.scene.clustering.seed)
-    return analysis.cached(_on_prototypes, table, features, progress, analysis.clusters)
+        return fitted.cached(_on_rows, table, features, fitted.scene.clustering.seed)
+    return fitted.cached(_on_prototypes, table, features, progress, fitted.clusters)
 
 
 def _on_rows(table: Table, features: FeatureMatrix, seed: int) -> Layout:

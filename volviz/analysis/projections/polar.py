@@ -1,9 +1,8 @@
 """Polar coordinates: one column is the angle, one the radius, and any third the height."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Axis, Guides, Layout
 from volviz.analysis.projections.radial import arc, blank_axes, bulk_values, round_layout
 from volviz.analysis.ticks import ticks
@@ -13,16 +12,13 @@ from volviz.methods.projections.radial import POLAR_TURN, polar
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Column, Table
 
-if TYPE_CHECKING:
-    from volviz.analysis.results import Analysis
-
 # With a height, the disc lies on the floor: its y points away from the viewer.
 _STANDING = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
 
-def layout(analysis: "Analysis") -> Layout:
-    names = analysis.scene.radial.radial_columns
-    return analysis.cached(_on_disc, analysis.table, analysis.features, names)
+def layout(fitted: Fitted) -> Layout:
+    names = fitted.scene.radial.radial_columns
+    return fitted.cached(_on_disc, fitted.table, fitted.features, names)
 
 
 def _on_disc(table: Table, features: FeatureMatrix, names: tuple[str, ...]) -> Layout:
@@ -38,7 +34,7 @@ def _on_disc(table: Table, features: FeatureMatrix, names: tuple[str, ...]) -> L
         if np.isnan(low):
             raise VolvizError(f'"{column.name}" is empty, so it cannot be a polar coordinate.')
     axes = blank_axes(len(columns), f"angle: {columns[0].name}", f"radius: {columns[1].name}")
-    guides, places = _dial(columns, ranges[:, :2]), polar(values) @ np.eye(3)[: len(columns)]
+    guides, places = _polar_grid(columns, ranges[:, :2]), polar(values) @ np.eye(3)[: len(columns)]
     if len(columns) == 3:
         floor = np.array([0, axes[1].low, 0])
         labels = tuple((text, point @ _STANDING + floor) for text, point in guides.labels)
@@ -47,7 +43,7 @@ def _on_disc(table: Table, features: FeatureMatrix, names: tuple[str, ...]) -> L
     return round_layout(table, features, places, guides, axes, notes)
 
 
-def _dial(columns: tuple[Column, ...], ranges: Floats) -> Guides:
+def _polar_grid(columns: tuple[Column, ...], ranges: Floats) -> Guides:
     """Return a spoke for each round angle and an arc for each round radius, with their values."""
 
     def at(angle: float, radius: float) -> Floats:

@@ -1,9 +1,8 @@
 """RadViz: each column is an anchor on a circle or a sphere, and pulls the rows towards it."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Guides, Layout
 from volviz.analysis.projections.radial import arc, blank_axes, bulk_values, round_layout
 from volviz.base.errors import VolvizError
@@ -12,14 +11,11 @@ from volviz.scene.scatter import Radial
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 
-if TYPE_CHECKING:
-    from volviz.analysis.results import Analysis
-
 _MOST_ANCHORS = 40
 
 
-def layout(analysis: "Analysis") -> Layout:
-    return analysis.cached(_on_anchors, analysis.table, analysis.features, analysis.scene.radial)
+def layout(fitted: Fitted) -> Layout:
+    return fitted.cached(_on_anchors, fitted.table, fitted.features, fitted.scene.radial)
 
 
 def _on_anchors(table: Table, features: FeatureMatrix, settings: Radial) -> Layout:

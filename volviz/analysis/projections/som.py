@@ -1,27 +1,24 @@
 """Axes from the self-organizing map: each row at its place on the map's surface."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout, shrunk
-from volviz.analysis.som.surface import Relief
-from volviz.analysis.som.table_map import TableMap, relief, table_map
+from volviz.analysis.som.surface import MapSurface, map_surface
+from volviz.analysis.som.table_map import TableMap, table_map
 from volviz.table.model import Note
-
-if TYPE_CHECKING:
-    from volviz.analysis.results import Analysis
 
 # Bodies need more height than a surface does, and room to bulge past the map's edge.
 _BODY_HEIGHT, _BODY_SHARE = 0.5, 0.8
 
 
-def layout(analysis: "Analysis") -> Layout:
-    return analysis.cached(_on_relief, table_map(analysis), relief(analysis, None))
+def layout(fitted: Fitted) -> Layout:
+    return fitted.cached(_on_surface, table_map(fitted), map_surface(fitted, None))
 
 
-def _on_relief(som: TableMap, surface: Relief) -> Layout:
+def _on_surface(som: TableMap, surface: MapSurface) -> Layout:
     positions = np.full((len(som.table), 3), np.nan, np.float32)
     positions[som.features.rows] = surface.lift(som.places[som.features.rows])
     note = Note(f"Rows are drawn on a self-organizing map: {'; '.join(som.facts)}.")

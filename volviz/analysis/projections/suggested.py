@@ -1,20 +1,17 @@
 """Axes from the map: three columns that stand for the others."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout, lay_out
-from volviz.analysis.projections.dispatch import column_coordinate
+from volviz.analysis.projections.columns import column_coordinate
 from volviz.analysis.som.table_map import TableMap, table_map
 from volviz.base.errors import VolvizError
 from volviz.methods.som.column_groups import column_differences, group_columns
 from volviz.table.model import Note
 from volviz.table.notes import listed
-
-if TYPE_CHECKING:
-    from volviz.analysis.results import Analysis
 
 _MOST_COLUMNS = 500  # Grouping takes time as the cube of the columns.
 
@@ -26,8 +23,8 @@ class Suggestion:
     notes: tuple[Note, ...]
 
 
-def suggestion(analysis: "Analysis") -> Suggestion:
-    return analysis.cached(_suggest, table_map(analysis))
+def suggestion(fitted: Fitted) -> Suggestion:
+    return fitted.cached(_suggest, table_map(fitted))
 
 
 def _suggest(som: TableMap) -> Suggestion:
@@ -54,8 +51,8 @@ def _suggest(som: TableMap) -> Suggestion:
     return Suggestion(groups, tuple(notes))
 
 
-def layout(analysis: "Analysis") -> Layout:
-    return analysis.cached(_on_leaders, table_map(analysis), suggestion(analysis))
+def layout(fitted: Fitted) -> Layout:
+    return fitted.cached(_on_leaders, table_map(fitted), suggestion(fitted))
 
 
 def _on_leaders(som: TableMap, suggested: Suggestion) -> Layout:

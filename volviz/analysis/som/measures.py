@@ -1,25 +1,15 @@
 """What a map can show: one value for each neuron."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.som.table_map import TableMap
 from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
-from volviz.scene.som import DEVIATION, DIFFERENCE, DOMINANT_CLUSTER, HITS
+from volviz.scene.som import DEVIATION, DIFFERENCE, DOMINANT_CLUSTER, HITS, TITLES
 from volviz.table.model import Column
-
-if TYPE_CHECKING:
-    from volviz.analysis.som.table_map import TableMap
-
-TITLES = {
-    DOMINANT_CLUSTER: "Dominant cluster",
-    HITS: "Hits",
-    DIFFERENCE: "Neighbour difference",
-    DEVIATION: "Deviation",
-}
 
 _UNSCALING_ROWS = 20_000
 
@@ -52,7 +42,7 @@ class Measure:
         return f"{value:,.0f}" if value == round(value) else f"{value:.3g}"
 
 
-def measure(som: "TableMap", name: str, among: NDArray[np.bool_] | None = None) -> Measure:
+def measure(som: TableMap, name: str, among: NDArray[np.bool_] | None = None) -> Measure:
     """Return a measure, or a column, over the rows of the mask `among` or over all."""
     trained, rows = som.trained, som.features.rows
     counts = np.ones(len(rows), bool) if among is None else among[rows]
@@ -75,14 +65,14 @@ def measure(som: "TableMap", name: str, among: NDArray[np.bool_] | None = None) 
     return Measure(column.name, np.where(codes < 0, np.nan, codes), column)
 
 
-def _column(som: "TableMap", name: str) -> Column:
+def _column(som: TableMap, name: str) -> Column:
     try:
         return som.table.column(name)
     except VolvizError as error:
         raise VolvizError(f"{error} A map can also show {', '.join(TITLES)}.") from None
 
 
-def _component_plane(som: "TableMap", column: Column) -> Floats | None:
+def _component_plane(som: TableMap, column: Column) -> Floats | None:
     """Return the neurons' weights for a column in its own units, if they stand for it alone."""
     features = som.features
     if column.levels or column not in features.columns or features.scaler.whitening is not None:

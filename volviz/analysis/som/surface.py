@@ -8,8 +8,10 @@ from scipy.ndimage import map_coordinates
 from scipy.spatial import KDTree
 from skimage.measure import find_contours
 
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Axis
-from volviz.analysis.som.measures import Measure
+from volviz.analysis.som.measures import Measure, measure
+from volviz.analysis.som.table_map import TableMap, table_map
 from volviz.analysis.ticks import Ticks, ticks
 from volviz.base.arrays import Floats
 from volviz.methods.som.lattice import Lattice
@@ -20,8 +22,8 @@ _RAY_STEPS = 4_000
 
 
 @dataclass(frozen=True, eq=False)
-class Relief:
-    """Places on the map are (n, 2) arrays in the lattice's units."""
+class MapSurface:
+    """A map with a height at each neuron. Places on it are (n, 2), in the lattice's units."""
 
     lattice: Lattice
     measure: Measure
@@ -70,7 +72,7 @@ class Relief:
         return (far - self._corner) / (np.array(self.heights.shape[::-1]) - 1)
 
 
-def raise_relief(lattice: Lattice, measure: Measure) -> Relief:
+def build_surface(lattice: Lattice, measure: Measure) -> MapSurface:
     """Return the surface through each neuron's value. One that has none takes its nearest's."""
     low, high = measure.span
     slack = 0.04 * (high - low)
@@ -85,7 +87,7 @@ def raise_relief(lattice: Lattice, measure: Measure) -> Relief:
         np.linspace(axis.low, axis.high, 2 + round(_SAMPLES * axis.half))
         for axis in (across, depth)
     )
-    return Relief(lattice, measure, (across, up, depth), lattice.smoothed(heights, xs, ys))
+    return MapSurface(lattice, measure, (across, up, depth), lattice.smoothed(heights, xs, ys))
 
 
 def map_axes(lattice: Lattice) -> tuple[Axis, Axis]:
@@ -104,3 +106,12 @@ def map_axes(lattice: Lattice) -> tuple[Axis, Axis]:
 def _numbered(count: int, spacing: float) -> Ticks:
     marks = ticks(1, count, about=min(max(count - 1, 1), 5))
     return [((number - 1) * spacing, text) for number, text in marks]
+
+
+def map_surface(fitted: Fitted, among: NDArray[np.bool_] | None) -> MapSurface:
+    """Return the map's surface, whose height is measured on the rows of a mask, or on all."""
+    return fitted.cached(_surface, table_map(fitted), fitted.scene.som_view.som_height, among)
+
+
+def _surface(som: TableMap, height: str, among: NDArray[np.bool_] | None) -> MapSurface:
+    return build_surface(som.lattice, measure(som, height, among))

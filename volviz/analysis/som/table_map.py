@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.som.measures import measure
-from volviz.analysis.som.surface import Relief, raise_relief
+from volviz.analysis.fitted import Fitted
 from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError, counted
 from volviz.methods.som.lattice import Lattice
@@ -18,9 +16,6 @@ from volviz.methods.som.training import most_training_rows, train_map
 from volviz.scene.rules import Neurons
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
-
-if TYPE_CHECKING:
-    from volviz.analysis.results import Analysis
 
 _ERROR_ROWS = 10_000
 
@@ -88,17 +83,17 @@ class TableMap:
         return Neurons(neurons=(neuron, *self.trained.most_similar(neuron, similar).tolist()))
 
 
-def table_map(analysis: "Analysis") -> TableMap:
+def table_map(fitted: Fitted) -> TableMap:
     """Return the scene's map. Only its settings, its seed and its rows retrain it."""
-    scene, features = analysis.scene, analysis.features
+    scene, features = fitted.scene, fitted.features
     chosen = None
     if scene.som.som_rows is not None:
         # Neurons in the rule are those of the map of all rows, unless it says otherwise.
-        mask = analysis.of(scene.changed(som_rows=None)).matching(scene.som.som_rows)
+        mask = fitted.of(scene.with_settings(som_rows=None)).matching(scene.som.som_rows)
         chosen = mask[features.rows].tobytes()  # As bytes, the cache knows it by its value.
     options = {name.removeprefix("som_"): value for name, value in scene.som if name != "som_rows"}
-    return analysis.cached(
-        _train, analysis.table, features, MapOptions(**options), chosen, scene.clustering.seed
+    return fitted.cached(
+        _train, fitted.table, features, MapOptions(**options), chosen, scene.clustering.seed
     )
 
 
@@ -113,12 +108,3 @@ def _train(
     small = train_map(rows, options, seed)
     trained = place(features.values, small.lattice, small.weights, small.metric)
     return TableMap(table, features, trained, len(rows))
-
-
-def relief(analysis: "Analysis", among: NDArray[np.bool_] | None) -> Relief:
-    """Return the map's surface, whose height is measured on the rows of a mask, or on all."""
-    return analysis.cached(_relief, table_map(analysis), analysis.scene.som_view.som_height, among)
-
-
-def _relief(som: TableMap, height: str, among: NDArray[np.bool_] | None) -> Relief:
-    return raise_relief(som.lattice, measure(som, height, among))

@@ -17,7 +17,7 @@ from volviz.desktop.xr.eyes import EyePainter
 from volviz.desktop.xr.gestures import Gestures
 from volviz.desktop.xr.headset import Frame, Headset, HeadsetLost
 from volviz.desktop.xr.mirror import Mirror
-from volviz.desktop.xr.overlays import furnish
+from volviz.desktop.xr.overlays import overlay_sheets
 from volviz.desktop.xr.pacing import Pacer
 from volviz.desktop.xr.room import Pose
 from volviz.desktop.xr.runtime import BROWSER_ROUTE, Runtime
@@ -27,7 +27,7 @@ _MIRROR_SECONDS = 0.2  # Reading an eye back costs time that the headset needs.
 _LOST = "The headset or its runtime has gone away. The scene stays open in the window."
 
 
-class Immersion:
+class FrameLoop:
     """Keeps a headset showing what an explorer shows."""
 
     def __init__(self, explorer: Explorer, runtime: Runtime) -> None:
@@ -66,7 +66,7 @@ class Immersion:
         hands = self.controllers.hands(frame.time) if self.headset.has_focus else {}
         self._gestures.follow(hands)
         poses = [hand.pose for hand in hands.values()]
-        self._painter.hang(furnish(explorer.shown, explorer.status, room, poses))
+        self._painter.hang(overlay_sheets(explorer.shown, explorer.status, room, poses))
 
         quality = self.pacer.quality
         width, height = (round(quality.resolution * side) for side in self.headset.size)
@@ -89,7 +89,7 @@ def run_headset(analysis: Analysis, runtime: Runtime, stereo: Stereo | None) -> 
     """Show the scene until the window is closed, or the runtime asks us to leave."""
     explorer = Explorer(analysis)
     with (
-        closing(Immersion(explorer, runtime)) as immersion,
+        closing(FrameLoop(explorer, runtime)) as immersion,
         closing(Window(explorer, immersion.room, stereo)) as window,
     ):
 

@@ -69,4 +69,4 @@ class Gestures:
             if abs(right) > abs(forward):
                 self._explorer.step_mode(1 if right > 0 else -1)
             else:
-                self._explorer.step_dial("l", 1 if forward > 0 else -1)
+                self._explorer.step_slider("l", 1 if forward > 0 else -1)

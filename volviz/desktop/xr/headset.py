@@ -41,7 +41,7 @@ def pose_of(pose: Any) -> Pose:
 
 
 class Headset:
-    """It draws with the OpenGL context of a VTK `window`, so no pixel leaves the graphics card."""
+    """An OpenXR session in the OpenGL context of a VTK `window`, so no pixel is copied."""
 
     def __init__(self, runtime: Runtime, window: Any) -> None:
         self._instance, self._window = runtime.instance, window

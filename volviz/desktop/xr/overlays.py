@@ -1,4 +1,4 @@
-"""What hangs in the room around the stage: axis labels, two boards, and the hands' beams.
+"""VR overlays around the stage: axis labels, two text panels, and the controllers' beams.
 
 webgl/furnishing.js does the same in the browser.
 """
@@ -34,7 +34,7 @@ class Sheet(NamedTuple):
     up: Floats
 
 
-def furnish(shown: Shown, status: str, room: Room, hands: Iterable[Pose]) -> list[Sheet]:
+def overlay_sheets(shown: Shown, status: str, room: Room, hands: Iterable[Pose]) -> list[Sheet]:
     octant = side_of(shown.picture, room.view(room.head, (-1, 1, -1, 1)))
     legend, card = _boards(shown, status)
     return [

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from volviz.analysis.bodies import BodySet
-from volviz.analysis.clusters import Clusters
+from volviz.analysis.bodies.weights import BodySet
+from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.results import Analysis
 from volviz.base.progress import report
 from volviz.drawing.marks.annotation import cluster_picture

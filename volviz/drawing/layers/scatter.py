@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from volviz.analysis.jitter import JitteredLayout, hidden_count, jittered_layout
 from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis
-from volviz.analysis.scatter import Spread, hidden_count, spread
 from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import counted
 from volviz.drawing.marks.annotation import cluster_legend, cluster_picture
@@ -22,7 +22,7 @@ _IN_FRONT = np.array([0, 0, 0.01])
 
 
 def draw(analysis: Analysis) -> Picture:
-    scene, rows, moved = analysis.scene, drawn_rows(analysis), spread(analysis)
+    scene, rows, moved = analysis.scene, drawn_rows(analysis), jittered_layout(analysis)
     settings, layout = scene.scatter, moved.layout if moved else analysis.layout
     legends = [] if scene.display.color else [cluster_legend(analysis)]
     shapes: list[Shape] = []
@@ -65,7 +65,7 @@ def _on_moved_dots(lasso: Lasso) -> Lasso:
     return lasso.model_copy(update={"jittered": True})
 
 
-def _jitter_facts(analysis: Analysis, moved: Spread | None) -> list[str]:
+def _jitter_facts(analysis: Analysis, moved: JitteredLayout | None) -> list[str]:
     layout, shown = analysis.layout, analysis.shown
     before = counted(analysis.cached(hidden_count, layout.positions, shown, layout), "row")
     if moved is None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from volviz.analysis.bodies import hidden_leaves
+from volviz.analysis.bodies.weights import hidden_leaves
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats

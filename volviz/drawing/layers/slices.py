@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from volviz.analysis.bodies import BodySet
+from volviz.analysis.bodies.weights import BodySet
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats

@@ -8,15 +8,21 @@ from numpy.typing import NDArray
 from volviz.analysis.colors import parse_colors, ramp_stops
 from volviz.analysis.layout import Axis
 from volviz.analysis.results import Analysis
-from volviz.analysis.selection import in_lasso
-from volviz.analysis.som.surface import Relief, map_axes
-from volviz.analysis.som.table_map import relief, table_map
+from volviz.analysis.selection.geometry import in_lasso
+from volviz.analysis.som.surface import MapSurface, map_axes, map_surface
+from volviz.analysis.som.table_map import table_map
 from volviz.analysis.ticks import ticks
 from volviz.base.arrays import Floats
 from volviz.drawing.marks.annotation import cluster_legend, picture_title, row_facts
 from volviz.drawing.marks.guides import Sign, signs_surface
 from volviz.drawing.marks.rows import chosen_scale, row_dots
-from volviz.drawing.marks.som_colors import Chart, chart, highlighted, plane_names, selected_shares
+from volviz.drawing.marks.som_colors import (
+    NeuronColors,
+    chart,
+    highlighted,
+    plane_names,
+    selected_shares,
+)
 from volviz.drawing.picture import THEMES, Legend, Lines, Picture, Shape, Surface, rgba
 from volviz.methods.som.lattice import Lattice
 from volviz.scene.rules import Lasso, Neurons
@@ -37,10 +43,10 @@ def draw(analysis: Analysis) -> Picture:
 
 def _surface(analysis: Analysis) -> Picture:
     settings, som = analysis.scene.som_view, table_map(analysis)
-    surface, lattice = relief(analysis, analysis.shown), som.lattice
+    surface, lattice = map_surface(analysis, analysis.shown), som.lattice
     colored, shares = chart(analysis, settings.som_color), selected_shares(analysis)
     colors = highlighted(analysis, colored.colors, shares)
-    mesh = analysis.cached(_relief_mesh, surface)
+    mesh = analysis.cached(_surface_mesh, surface)
     per_point = np.repeat(rgba(colors, len(colors)), len(mesh.points) // len(lattice), axis=0)
     shapes: list[Shape] = [replace(mesh, colors=per_point)]
     legends, facts = [colored.legend], []
@@ -121,7 +127,7 @@ def _planes(analysis: Analysis) -> Picture:
 
 def _flat(
     analysis: Analysis,
-    charts: list[Chart],
+    charts: list[NeuronColors],
     centers: Floats,
     scale: float,
     axes: tuple[Axis, ...],
@@ -193,7 +199,7 @@ def _placed(places: Floats) -> NDArray[np.bool_]:
     return ~np.isnan(places[:, 0])
 
 
-def _relief_mesh(surface: Relief) -> Surface:
+def _surface_mesh(surface: MapSurface) -> Surface:
     sides = len(surface.lattice) * surface.lattice.patches.shape[1]
     places, triangles = _patch_mesh(
         surface.lattice, int(np.clip((_TRIANGLES / sides) ** 0.5, 1, 24))
@@ -224,7 +230,7 @@ def _patch_mesh(lattice: Lattice, steps: int, size: float = 1) -> tuple[Floats, 
     return places, (np.arange(0, len(places), len(i))[:, None, None] + wedge).reshape(-1, 3)
 
 
-def _isolines(surface: Relief) -> tuple[Floats, NDArray[np.intp]]:
+def _isolines(surface: MapSurface) -> tuple[Floats, NDArray[np.intp]]:
     """Return segments at round heights, and the neuron that each lies on."""
     low, high = surface.measure.span
     levels = [

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from volviz.analysis.bodies import BodySet
+from volviz.analysis.bodies.weights import BodySet
 from volviz.analysis.results import Analysis
 from volviz.drawing.marks.annotation import cluster_picture
 from volviz.drawing.picture import Picture, Volume

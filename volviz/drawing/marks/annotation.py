@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from volviz.analysis.bodies import hidden_leaves
+from volviz.analysis.bodies.weights import hidden_leaves
 from volviz.analysis.colors import css
-from volviz.analysis.estimates import how_many, node_size, rows_in_view, rows_left_out
+from volviz.analysis.datasets.counts import node_size
 from volviz.analysis.layout import Layout
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats
@@ -55,9 +55,7 @@ def _default_dots(analysis: Analysis) -> Dots:
     """Return the prototypes of a progressive analysis, unless a column colours the rows."""
     if analysis.progress is None or analysis.scene.display.color is not None:
         return row_dots(analysis, drawn_rows(analysis))
-    from volviz.drawing.marks.prototypes import (
-        prototype_dots,  # It needs SciPy, which is slow to import.
-    )
+    from volviz.drawing.marks.prototypes import prototype_dots  # SciPy is slow to import.
 
     return prototype_dots(analysis, analysis.progress.prototypes)
 
@@ -66,7 +64,7 @@ def body_fact(analysis: Analysis) -> str:
     share = f"{analysis.scene.bodies.coverage:.0%}"
     if analysis.progress is not None:
         return f"each body holds about {share} of its rows"
-    if analysis.sampled is not None and analysis.scanned_shapes is None:
+    if analysis.sampled and not analysis.shapes.of_every_row:
         return f"each body holds {share} of its sampled rows"
     return f"each body holds {share} of its rows"
 
@@ -78,7 +76,7 @@ def _pick_body(analysis: Analysis, origin: Floats, direction: Floats) -> InClust
 
 def picture_title(analysis: Analysis) -> str:
     title = analysis.scene.display.title
-    parts = [analysis.table.name if title is None else title, *analysis.trail]
+    parts = [analysis.table.name if title is None else title, *analysis.breadcrumbs]
     return " › ".join(parts) if parts[0] else ""
 
 
@@ -102,8 +100,10 @@ def cluster_legend(analysis: Analysis) -> Legend:
 
 def _size(analysis: Analysis, node: int) -> str:
     if analysis.kept is None:
-        return node_size(analysis, node)
-    return how_many(analysis, int(np.count_nonzero(analysis.kept & analysis.clusters.mask(node))))
+        return node_size(analysis.clusters, node)
+    return analysis.dataset.how_many(
+        int(np.count_nonzero(analysis.kept & analysis.clusters.mask(node)))
+    )
 
 
 def _filled_values(features: FeatureMatrix) -> int:
@@ -111,30 +111,35 @@ def _filled_values(features: FeatureMatrix) -> int:
     return sum(int(np.isnan(column.values[features.rows]).sum()) for column in gappy)
 
 
-def row_facts(analysis: Analysis) -> list[str]:
+def row_facts(analysis: Analysis, without_cluster: str = "left out") -> list[str]:
     """Return which rows take part: every picture's caption starts with this."""
     scene, progress = analysis.scene, analysis.progress
-    facts = [rows_in_view(analysis) + (f" of {analysis.file_rows:,}" if scene.parent else "")]
-    if analysis.sampled is not None:
-        counts = "" if analysis.is_estimated else ", with the clusters counted on all"
+    facts = [
+        analysis.dataset.rows_in_view()
+        + (f" of {analysis.dataset.file_rows:,}" if scene.parent else "")
+    ]
+    if analysis.sampled:
+        counts = "" if analysis.clusters.is_estimated else ", with the clusters counted on all"
         facts.append(f"shown by a uniform sample of {len(analysis.table):,}{counts}")
     if progress is not None:
         seen = min(progress.rows_drawn, len(analysis.features.rows))
         state = "settled" if progress.settled else "not settled"
         facts.append(f"step {progress.steps:,}, {counted(seen, 'row')} seen, {state}")
-    if left_out := rows_left_out(analysis):
-        facts.append(f"{left_out} left out for missing values")
+    if left_out := analysis.dataset.rows_left_out(analysis.clusters):
+        facts.append(f"{left_out} {without_cluster} for missing values")
     if filled := analysis.cached(_filled_values, analysis.features):
-        facts.append(f"{how_many(analysis, filled, 'missing value')} filled in")
+        facts.append(f"{analysis.dataset.how_many(filled, 'missing value')} filled in")
     if analysis.kept is not None:
         ranges = " and ".join(_range_text(analysis, rule) for rule in scene.conditions)
-        shown = how_many(analysis, int(np.count_nonzero(analysis.shown)))
+        shown = analysis.dataset.how_many(int(np.count_nonzero(analysis.shown)))
         facts.append(f"{shown} meet the condition {ranges}")
     if scene.bodies.hidden:
         hidden = (analysis.name(analysis.clusters.node(key)) for key in scene.bodies.hidden)
         facts.append(f"hidden: {', '.join(hidden)}")
     if analysis.selected is not None:
-        facts.append(f"{how_many(analysis, int(np.count_nonzero(analysis.selected)))} selected")
+        facts.append(
+            f"{analysis.dataset.how_many(int(np.count_nonzero(analysis.selected)))} selected"
+        )
     return facts
 
 
@@ -159,9 +164,11 @@ def _stage_facts(analysis: Analysis, dots: Dots | None) -> list[str]:
         if len(dots.positions) > analysis.scene.display.max_rows:
             facts[-1] += ", plus selected rows"
     if outside := int(np.count_nonzero(shown & layout.placed)) - framed:
-        facts.append(f"{how_many(analysis, outside, 'far row')} outside the box")
+        facts.append(f"{analysis.dataset.how_many(outside, 'far row')} outside the box")
     if unplaced := int(np.count_nonzero(shown & ~layout.placed & (analysis.clusters.labels >= 0))):
-        facts.append(f"{how_many(analysis, unplaced)} not drawn for a missing value on an axis")
+        facts.append(
+            f"{analysis.dataset.how_many(unplaced)} not drawn for a missing value on an axis"
+        )
     if layout.flat:
         facts.append("flat picture")
     return facts

@@ -1,4 +1,4 @@
-"""What explains a jitter: its primary grid, its lines of separation, and the rim of its lens."""
+"""Marks that explain a jitter: its primary grid, its lines of separation, and its lens."""
 
 from itertools import product
 
@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.colors import css, parse_colors
+from volviz.analysis.jitter import JitteredLayout
 from volviz.analysis.projections.radial import arc
-from volviz.analysis.scatter import Spread
 from volviz.drawing.picture import Legend, Lines, Surface, Theme, rgba
 from volviz.methods.jitter.grid import cell_widths
 from volviz.methods.jitter.placing import SmartJitter
@@ -19,7 +19,7 @@ _DENSEST_WALL = 0.3
 _LAYER = np.array([0, 0, 0.002])  # Between the lines of a flat picture, which would else flicker.
 
 
-def primary_grid(spread: Spread, theme: Theme) -> Lines:
+def primary_grid(spread: JitteredLayout, theme: Theme) -> Lines:
     """Return every border between cells or, in 3D, the edges of the cells that hold rows."""
     edges = spread.jitter.edges
     if spread.layout.flat:
@@ -39,7 +39,7 @@ def primary_grid(spread: Spread, theme: Theme) -> Lines:
     return Lines(spread.to_stage(segments) + _LAYER, rgba(color, len(segments)), 1.3)
 
 
-def separations(spread: Spread, theme: Theme) -> tuple[Lines | Surface, Legend, list[str]]:
+def separations(spread: JitteredLayout, theme: Theme) -> tuple[Lines | Surface, Legend, list[str]]:
     """Return the lines of separation (walls, in 3D), their legend, and facts for the caption."""
     assert isinstance(spread.jitter, SmartJitter)
     corners, strengths = spread.jitter.separations
@@ -63,7 +63,7 @@ def separations(spread: Spread, theme: Theme) -> tuple[Lines | Surface, Legend, 
     return walls, legend, facts
 
 
-def lens_rim(spread: Spread, settings: Scatter, theme: Theme) -> Lines:
+def lens_rim(spread: JitteredLayout, settings: Scatter, theme: Theme) -> Lines:
     """Return a circle or, in 3D, three great circles of the lens's ball."""
     turns = range(1 if spread.layout.flat else 3)
     segments = np.concatenate([np.roll(arc(settings.lens_radius), turn, axis=2) for turn in turns])

@@ -22,7 +22,9 @@ def prototype_dots(analysis: Analysis, prototypes: Prototypes) -> Dots:
     display, members = analysis.scene.display, Members.of(prototypes)
     positions = np.column_stack([members.means(axis) for axis in analysis.layout.positions.T])
     colors = set_off(prototype_colors(analysis, prototypes), display.theme)
-    if (lit := selected_shares(analysis, prototypes)) is not None:
+    if (
+        lit := selected_shares(prototypes, analysis.scene.selection, analysis.selected)
+    ) is not None:
         colors = np.where(lit[:, None] >= 0.5, colors, faded(colors, display.theme))
     radii = np.clip(_RADIUS * np.sqrt(prototypes.shares), _LEAST_RADIUS, _MOST_RADIUS)
     in_box = (np.abs(positions) <= analysis.layout.half + 1e-6).all(axis=1)

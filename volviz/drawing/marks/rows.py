@@ -74,7 +74,7 @@ def chosen_scale(analysis: Analysis) -> ColorScale | None:
     if name is None:
         return None
     scale = analysis.cached(color_scale, analysis.table.column(name))
-    if analysis.sampled is None or not scale.legend.swatches:
+    if not analysis.sampled or not scale.legend.swatches:
         return scale
     return replace(
         scale, legend=replace(scale.legend, title=f"{scale.legend.title} (in the sample)")

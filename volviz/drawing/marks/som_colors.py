@@ -7,17 +7,17 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.clusters import Clusters
+from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.colors import css, parse_colors, ramp
 from volviz.analysis.results import Analysis
-from volviz.analysis.som.measures import TITLES, Measure, measure
+from volviz.analysis.som.measures import Measure, measure
 from volviz.analysis.som.table_map import TableMap, table_map
 from volviz.base.arrays import Floats
 from volviz.drawing.marks.annotation import cluster_legend
 from volviz.drawing.marks.rows import NO_VALUE, color_scale, ramp_legend
 from volviz.drawing.picture import THEMES, Legend, Swatch
 from volviz.scene.rules import Neurons
-from volviz.scene.som import DOMINANT_CLUSTER
+from volviz.scene.som import DOMINANT_CLUSTER, TITLES
 
 MOST_PLANES = 36
 
@@ -25,7 +25,7 @@ _UNSELECTED, _BARELY_SELECTED = 0.4, 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class Chart:
+class NeuronColors:
     """One colour for each neuron."""
 
     title: str
@@ -35,7 +35,7 @@ class Chart:
     span: str = ""  # The values at the two ends of the ramp, if there is one.
 
 
-def chart(analysis: Analysis, name: str) -> Chart:
+def chart(analysis: Analysis, name: str) -> NeuronColors:
     """Return the chart of a measure or a column, over the rows that are shown."""
     if name == DOMINANT_CLUSTER:
         return _cluster_chart(analysis)
@@ -54,7 +54,7 @@ def chart(analysis: Analysis, name: str) -> Chart:
         legend = ramp_legend(found.title, low, high, column, _blank_swatch(known))
         ends = np.fmin.reduce(found.values), np.fmax.reduce(found.values)
         span = " to ".join(dict.fromkeys(map(found.text, ends)))
-    return Chart(found.title, colors, legend, lambda n: found.text(found.values[n]), span)
+    return NeuronColors(found.title, colors, legend, lambda n: found.text(found.values[n]), span)
 
 
 def _measures(som: TableMap, shown: NDArray[np.bool_]) -> Callable[[str], Measure]:
@@ -62,11 +62,11 @@ def _measures(som: TableMap, shown: NDArray[np.bool_]) -> Callable[[str], Measur
     return cache(lambda name: measure(som, name, shown))
 
 
-def _cluster_chart(analysis: Analysis) -> Chart:
+def _cluster_chart(analysis: Analysis) -> NeuronColors:
     som, clusters = table_map(analysis), analysis.clusters
     dominant = analysis.cached(_dominant_nodes, som, clusters, analysis.level, analysis.shown)
     legend = cluster_legend(analysis)
-    return Chart(
+    return NeuronColors(
         TITLES[DOMINANT_CLUSTER],
         np.vstack([clusters.colors, NO_VALUE])[dominant],
         Legend(legend.title, legend.swatches + _blank_swatch(dominant >= 0)),

@@ -11,7 +11,7 @@ from volviz.base.arrays import Floats
 from volviz.drawing.axes_grid import Octant, rulers
 from volviz.drawing.picture import Legend, Picture, Theme
 from volviz.drawing.text.fonts import font, shortened
-from volviz.drawing.text.panels import Line, placard
+from volviz.drawing.text.panels import Line, text_panel
 
 # At the size and distance that the stage starts at, a letter is about one degree tall.
 _TICK_SIZE, _TITLE_SIZE, _DETAIL_SIZE = 30, 34, 26
@@ -67,7 +67,7 @@ def axis_labels(picture: Picture, octant: Octant) -> list[Label]:
 
 
 def board(lines: Sequence[Line | Legend], theme: Theme) -> Image.Image:
-    return placard(lines, theme, _BOARD_WIDTH, _BOARD_SCALE)
+    return text_panel(lines, theme, _BOARD_WIDTH, _BOARD_SCALE)
 
 
 @lru_cache(maxsize=256)

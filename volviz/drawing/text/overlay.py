@@ -1,4 +1,4 @@
-"""The text of a picture: title, axis labels, legend and caption.
+"""The text overlay of a picture: title, axis labels, legend and caption.
 
 Pillow draws it, because VTK's text would read a column's ``$`` and ``|`` as markup.
 """
@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from volviz.analysis.colors import parse_colors
+from volviz.analysis.layout import DETAIL_SEPARATOR
 from volviz.base.arrays import Floats
 from volviz.drawing.axes_grid import Ruler, rulers
 from volviz.drawing.page import Page
@@ -22,14 +23,14 @@ _TICK_SIZE, _LABEL_SIZE, _TITLE_SIZE = 12, 14, 18
 _LINE, _BAR_HEIGHT = 21, 130
 
 
-def lettering(picture: Picture, view: View, page: Page) -> Image.Image:
+def text_overlay(picture: Picture, view: View, page: Page) -> Image.Image:
     """Return the text on a transparent page. `view` is that of the whole plot."""
-    pen = _Pen(picture, page)
+    canvas = _TextCanvas(picture, page)
     for ruler in rulers(picture, side_of(picture, view)):
-        _write_ruler(pen, ruler, view, page)
-    pen.clear_legend_column()
+        _write_ruler(canvas, ruler, view, page)
+    canvas.clear_legend_column()
     left = _PADDING * page.scale
-    pen.write(
+    canvas.write(
         (left, left),
         picture.title,
         _TITLE_SIZE,
@@ -37,15 +38,15 @@ def lettering(picture: Picture, view: View, page: Page) -> Image.Image:
         anchor="lt",
         room=page.plot_size[0] - left,
     )
-    lines = pen.wrapped(picture.caption, _TICK_SIZE, page.width - 2 * left)
+    lines = canvas.wrapped(picture.caption, _TICK_SIZE, page.width - 2 * left)
     for index, line in enumerate(reversed(lines)):
         baseline = page.height - (14 + 17 * index) * page.scale
-        pen.write((left, baseline), line, _TICK_SIZE, muted=True, anchor="ls")
-    _write_legends(pen, picture.legends, page)
-    return pen.image
+        canvas.write((left, baseline), line, _TICK_SIZE, muted=True, anchor="ls")
+    _write_legends(canvas, picture.legends, page)
+    return canvas.image
 
 
-class _Pen:
+class _TextCanvas:
     def __init__(self, picture: Picture, page: Page) -> None:
         self.image = Image.new("RGBA", (page.width, page.height))
         self.draw = ImageDraw.Draw(self.image)
@@ -99,7 +100,7 @@ class _Pen:
         self.image.paste((0, 0, 0, 0), (self._page.plot_size[0], 0, *self.image.size))
 
 
-def _write_ruler(pen: _Pen, ruler: Ruler, view: View, page: Page) -> None:
+def _write_ruler(canvas: _TextCanvas, ruler: Ruler, view: View, page: Page) -> None:
     def on_page(points: Floats) -> Floats:
         return (view.project(points) * [1, -1] + 1) / 2 * page.plot_size
 
@@ -115,8 +116,8 @@ def _write_ruler(pen: _Pen, ruler: Ruler, view: View, page: Page) -> None:
 
     deepest, last_place, last_reach = 0.0, -math.inf, 0.0
     for mark, (_, label) in zip(on_page(ruler.marks), ruler.axis.ticks, strict=True):
-        text = pen.shortened(label, _TICK_SIZE, 110 * scale)
-        box = np.array([pen.length(text, _TICK_SIZE), _TICK_SIZE * scale]) / 2
+        text = canvas.shortened(label, _TICK_SIZE, 110 * scale)
+        box = np.array([canvas.length(text, _TICK_SIZE), _TICK_SIZE * scale]) / 2
         # The half-length of edge that the label takes up, were its neighbour the same size.
         reach = float(np.min((box + 2 * scale) / np.maximum(np.abs(along), 1e-6)))
         if mark @ along - last_place < reach + last_reach:
@@ -124,7 +125,7 @@ def _write_ruler(pen: _Pen, ruler: Ruler, view: View, page: Page) -> None:
         last_place, last_reach = mark @ along, reach
         depth = float(np.abs(outward) @ box)
         x, y = mark + outward * (depth + 6 * scale)
-        pen.write((x, y), text, _TICK_SIZE, anchor="mm", muted=True)
+        canvas.write((x, y), text, _TICK_SIZE, anchor="mm", muted=True)
         deepest = max(deepest, 2 * depth)
 
     degrees = (math.degrees(math.atan2(-along[1], along[0])) + 80) % 180 - 80
@@ -134,12 +135,12 @@ def _write_ruler(pen: _Pen, ruler: Ruler, view: View, page: Page) -> None:
     for index, (text, size, muted) in enumerate(lines if outward @ downward > 0 else lines[::-1]):
         place = middle + outward * (deepest + (21 + 17 * index) * scale)
         room = max(1.15 * length, 150 * scale)
-        if pen.length(text, size) > room:  # Name one column whole, rather than two in part.
-            text = text.partition("  ")[0]
-        pen.write_turned(place, degrees, pen.shortened(text, size, room), size, muted)
+        if canvas.length(text, size) > room:  # Name one column whole, rather than two in part.
+            text = text.partition(DETAIL_SEPARATOR)[0]
+        canvas.write_turned(place, degrees, canvas.shortened(text, size, room), size, muted)
 
 
-def _write_legends(pen: _Pen, legends: tuple[Legend, ...], page: Page) -> None:
+def _write_legends(canvas: _TextCanvas, legends: tuple[Legend, ...], page: Page) -> None:
     scale = page.scale
     left, right = page.plot_size[0], page.width - _PADDING * scale
     lines = sum(
@@ -150,7 +151,7 @@ def _write_legends(pen: _Pen, legends: tuple[Legend, ...], page: Page) -> None:
     line, size = _LINE * scale * shrink, (_TICK_SIZE + 1) * min(1.0, 1.35 * shrink)
     y = (_HEADING + 30) * scale
     for legend in legends:
-        pen.write((left, y), legend.title, _LABEL_SIZE - 1, bold=True, room=right - left)
+        canvas.write((left, y), legend.title, _LABEL_SIZE - 1, bold=True, room=right - left)
         y += 1.15 * line
         if legend.ramp:
             height = _BAR_HEIGHT * scale * shrink
@@ -158,15 +159,17 @@ def _write_legends(pen: _Pen, legends: tuple[Legend, ...], page: Page) -> None:
             bar = Image.fromarray(stops).resize(
                 (round(14 * scale) + 1, round(height) + 1), Image.Resampling.BILINEAR
             )
-            pen.image.paste(bar, (left, round(y)))
+            canvas.image.paste(bar, (left, round(y)))
             for place, text in legend.ticks:
-                pen.write((left + 21 * scale, y + (1 - place) * height), text, size - 1, muted=True)
+                canvas.write(
+                    (left + 21 * scale, y + (1 - place) * height), text, size - 1, muted=True
+                )
             y += height + line
         for color, label, count in legend.swatches:
             if color:
-                pen.write_dot((left + 6 * scale, y), color, size * scale)
-            room = right - left - 27 * scale - pen.length(count, size - 1)
-            pen.write((left + 20 * scale, y), label, size, room=room, muted=not color)
-            pen.write((right, y), count, size - 1, anchor="rm", muted=True)
+                canvas.write_dot((left + 6 * scale, y), color, size * scale)
+            room = right - left - 27 * scale - canvas.length(count, size - 1)
+            canvas.write((left + 20 * scale, y), label, size, room=room, muted=not color)
+            canvas.write((right, y), count, size - 1, anchor="rm", muted=True)
             y += line
         y += 0.7 * line

@@ -1,4 +1,4 @@
-"""Text on a small panel, for where there is no HTML: the desktop window and headsets."""
+"""Text panels as images, for where there is no HTML: the desktop window and headsets."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from volviz.analysis.cards import selection_card, size_in_words
 from volviz.analysis.colors import css, parse_colors
+from volviz.analysis.reports.cards import selection_card, size_in_words
 from volviz.analysis.results import Analysis
 from volviz.drawing.picture import Legend, Picture, Theme
 from volviz.drawing.text.fonts import font, shortened
@@ -46,14 +46,14 @@ def card_lines(analysis: Analysis) -> list[Line]:
     for against, found in (("the rest", card.against_rest), (card.sibling, card.against_sibling)):
         if found:
             lines.append(Line(f"Compared with {against}", style="heading"))
-            lines += [Line(item.phrase.replace(" against ", " vs ")) for item in found]
+            lines += [Line(f"{item.what} ({' vs '.join(item.figures)})") for item in found]
     for name, counts in card.mixes.items():
         if shares := [f"{level} {n / card.size:.0%}" for level, n in counts[:_MOST_LEVELS]]:
             lines += [Line(name, style="heading"), Line(", ".join(shares))]
     return lines
 
 
-def placard(
+def text_panel(
     lines: Sequence[Line | Legend], theme: Theme, width: int, scale: float = 1.0
 ) -> Image.Image:
     """Return a panel that is `width` times `scale` pixels wide, and as tall as its text needs."""

@@ -1,10 +1,10 @@
-"""One finished image of a picture: its shapes, with its text over them, for one eye or two."""
+"""A snapshot of a picture: its shapes with its text over them, for one eye or two."""
 
 from PIL import Image, ImageChops
 
 from volviz.drawing.page import Page
 from volviz.drawing.picture import Picture
-from volviz.drawing.text.overlay import lettering
+from volviz.drawing.text.overlay import text_overlay
 from volviz.drawing.view import Stereo, View, framing
 from volviz.drawing.vtk.offscreen import offscreen
 from volviz.scene.sections import Camera
@@ -12,7 +12,7 @@ from volviz.scene.sections import Camera
 _EYE_SPACING = 1 / 16  # Of the distance. The box then has about 2% of the width as parallax.
 
 
-def still(
+def eye_image(
     picture: Picture,
     view: View,
     page: Page,
@@ -34,11 +34,11 @@ def still(
         transparent=transparent,
     )
     image.paste(plot.resize(page.plot_size, Image.Resampling.BILINEAR))
-    image.alpha_composite(lettering(picture, view, page))
+    image.alpha_composite(text_overlay(picture, view, page))
     return image if transparent else image.convert("RGB")
 
 
-def photograph(
+def snapshot(
     picture: Picture,
     camera: Camera,
     size: tuple[int, int],
@@ -54,9 +54,9 @@ def photograph(
     page = eye_page(size, stereo)
     view = page.view(picture, camera)
     if stereo is None:
-        return still(picture, view, page, transparent=transparent, draft=draft)
+        return eye_image(picture, view, page, transparent=transparent, draft=draft)
     left, right = (
-        still(picture, eye, page, transparent=transparent, draft=draft)
+        eye_image(picture, eye, page, transparent=transparent, draft=draft)
         for eye in eye_views(view, framing(picture).distance, camera.zoom)
     )
     return stereo_pair(left, right, stereo, size)

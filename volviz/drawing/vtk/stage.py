@@ -8,7 +8,7 @@ import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
 from volviz.analysis.colors import parse_colors
-from volviz.drawing.axes_grid import Octant, walls
+from volviz.drawing.axes_grid import Octant, grid_lines
 from volviz.drawing.layers.xray import expose
 from volviz.drawing.picture import Dots, Lines, Picture, Shape, Surface, Volume, XRay
 from volviz.drawing.view import View, side_of
@@ -21,7 +21,7 @@ class Stage:
     def __init__(self, renderer: Any) -> None:
         self.renderer = renderer
         self._picture: Picture | None = None
-        self._walls: dict[Octant, Lines] = {}
+        self._grids: dict[Octant, Lines] = {}
         self._actors: dict[Shape, Any] = {}
         self._film: Any = None
         renderer.SetMaximumNumberOfPeels(12)
@@ -41,12 +41,12 @@ class Stage:
         `ray_spacing` is the pixels between a volume's rays. A `draft` takes longer steps on them.
         """
         if picture is not self._picture:
-            self._picture, self._walls = picture, {}
+            self._picture, self._grids = picture, {}
             self.renderer.SetBackground(*parse_colors(picture.theme.background)[0])
         octant = side_of(picture, view)
-        if octant not in self._walls:
-            self._walls[octant] = walls(picture, octant)
-        self._keep_only([s for s in (self._walls[octant], *picture.shapes) if _has_actor(s)])
+        if octant not in self._grids:
+            self._grids[octant] = grid_lines(picture, octant)
+        self._keep_only([s for s in (self._grids[octant], *picture.shapes) if _has_actor(s)])
         for shape, actor in self._actors.items():
             if isinstance(shape, Lines):
                 actor.GetProperty().SetLineWidth(max(1.0, shape.width * line_scale))

@@ -1,4 +1,4 @@
-"""Where the user is: the table, what has been looked inside, and the way back."""
+"""Breadcrumbs: the table, and the selections that have been looked inside."""
 
 from typing import Any
 
@@ -6,13 +6,12 @@ import numpy as np
 from trame.widgets import html
 from trame.widgets import vuetify3 as v
 
-from volviz.analysis.estimates import how_many, rows_in_view
 from volviz.analysis.results import Analysis
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import button, labelled
 
 
-class TrailPanel(Panel):
+class BreadcrumbsPanel(Panel):
     place = "toolbar"
     order = 10
 
@@ -44,10 +43,12 @@ class TrailPanel(Panel):
         )
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
-        steps = [analysis.table.name, *analysis.trail]
-        summary = rows_in_view(analysis)
+        steps = [analysis.table.name, *analysis.breadcrumbs]
+        summary = analysis.dataset.rows_in_view()
         if analysis.selected is not None:
-            summary += f" · {how_many(analysis, int(np.count_nonzero(analysis.selected)))} selected"
+            summary += (
+                f" · {analysis.dataset.how_many(int(np.count_nonzero(analysis.selected)))} selected"
+            )
         return {"trail": steps, "row_summary": summary, "trame__title": f"{steps[0]} · volviz"}
 
     @action
@@ -58,7 +59,7 @@ class TrailPanel(Panel):
     def go_back(self, depth: int) -> None:
         scene = self.session.scene
         for outer in scene.ancestors()[depth : depth + 1]:
-            self.session.request(outer.changed(theme=scene.display.theme))
+            self.session.request(outer.with_settings(theme=scene.display.theme))
 
     @action
     def undo(self) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 from trame.widgets import html
 from trame.widgets import vuetify3 as v
 
-from volviz.analysis.cards import selection_card, size_in_words
 from volviz.analysis.colors import css
+from volviz.analysis.reports.cards import selection_card, size_in_words
 from volviz.analysis.results import Analysis
 from volviz.drawing.marks.rows import NO_VALUE, ColorScale, color_scale
 from volviz.scene.rules import Not
@@ -117,10 +117,9 @@ class CardPanel(Panel):
 
 
 def _difference(difference: Difference) -> dict[str, Any]:
-    what, _, figures = difference.phrase.removesuffix(")").rpartition(" (")
     return {
-        "what": what,
-        "figures": figures.replace(" against ", " vs "),
+        "what": difference.what,
+        "figures": " vs ".join(difference.figures),
         "effect": difference.effect,
     }
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from volviz.analysis.estimates import how_many
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError
@@ -38,7 +37,7 @@ class ConditionsPanel(Panel):
         ]
         offered = [column.name for column in analysis.table.columns if column.kind != "text"]
         kept = int(np.count_nonzero(analysis.shown)) if rules else None
-        summary = None if kept is None else f"{how_many(analysis, kept)} kept"
+        summary = None if kept is None else f"{analysis.dataset.how_many(kept)} kept"
         return {
             "conditions": {"sliders": sliders, "kept": kept, "summary": summary, "columns": offered}
         }

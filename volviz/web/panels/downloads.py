@@ -6,12 +6,12 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote
 
 from aiohttp import web
 
-from volviz.analysis.labelled import write_labelled, write_selected
+from volviz.analysis.reports.labelled import write_labelled, write_selected
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.files import plain_stem
@@ -22,11 +22,8 @@ from volviz.export.options import Output
 from volviz.scene.files import format_scene
 from volviz.scene.model import split_settings
 from volviz.scene.schema import specs
-from volviz.web.panel import Panel, action, route
+from volviz.web.panel import Bench, Panel, action, route
 from volviz.web.widgets import button, component
-
-if TYPE_CHECKING:
-    from volviz.web.workbench import Workbench
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
 
@@ -35,7 +32,7 @@ class DownloadsPanel(Panel):
     place = "toolbar"
     order = 30
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._cancelled = Event()
         self.state.exporting = None

@@ -7,7 +7,7 @@ import numpy as np
 from trame.widgets import html
 
 from volviz.analysis.colors import css
-from volviz.analysis.estimates import rows_in_view
+from volviz.analysis.fitted import owners
 from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
@@ -18,12 +18,11 @@ from volviz.scene.model import Scene
 from volviz.scene.rules import Combination, InPrototypes
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.features.unscaling import unscaled
-from volviz.web.panel import Panel, action
+from volviz.web.panel import Bench, Panel, action
 from volviz.web.widgets import component, control
 
 if TYPE_CHECKING:
     from volviz.methods.prototypes import Progress
-    from volviz.web.workbench import Workbench
 
 _MOST_AXES = 60
 _MOST_MOVEMENTS = 120
@@ -36,7 +35,7 @@ class LivePanel(Panel):
     order = 90
     title = "Live"
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._last: Scene | None = None
         self.state.update({"live": None, "live_autorun": False})
@@ -79,25 +78,25 @@ class LivePanel(Panel):
         scene = self.session.scene
         if scene.live.steps == MAX_STEPS:
             raise VolvizError(f"A run ends after {MAX_STEPS:,} steps. Reset it to go on.")
-        self.session.request(scene.edited(steps=scene.live.steps + 1), "live")
+        self.session.request(scene.with_settings_keeping_rows(steps=scene.live.steps + 1), "live")
 
     @action
     def live_reset(self, steps: int) -> None:
         """Start again from the first step or, with no steps, cluster all rows in one go."""
-        self.session.request(self.session.scene.edited(steps=steps, earlier_steps=None))
+        self.session.request(
+            self.session.scene.with_settings_keeping_rows(steps=steps, earlier_steps=None)
+        )
 
     @action
     def live_rest(self) -> None:
         """Find every row's prototype while nothing moves, so that a brush links at once."""
-        from volviz.analysis.progressive import owners
-
         if (analysis := self.session.shown).scene.live.steps:
             asyncio.get_running_loop().run_in_executor(None, owners, analysis)
 
     @action
     def steer(self, values: dict[str, Any]) -> None:
         scene = self.session.scene
-        self.session.request(scene.edited(**scene.live.steered(values)))
+        self.session.request(scene.with_settings_keeping_rows(**scene.live.steered(values)))
 
     @action
     def project(self, values: dict[str, Any]) -> None:
@@ -109,7 +108,7 @@ class LivePanel(Panel):
 
     @action
     def live_zoom(self) -> None:
-        self.session.request(self.session.scene.inside().changed(steps=1, earlier_steps=None))
+        self.session.request(self.session.scene.inside().with_settings(steps=1, earlier_steps=None))
 
 
 def _describe(analysis: Analysis, progress: "Progress") -> dict[str, Any]:
@@ -123,15 +122,15 @@ def _describe(analysis: Analysis, progress: "Progress") -> dict[str, Any]:
     order, reachability = analysis.cached(
         optics, prototypes.centers, live.optics_neighbors, live.optics_metric
     )
-    lit = selected_shares(analysis, prototypes)
+    lit = selected_shares(prototypes, analysis.scene.selection, analysis.selected)
     shares = prototypes.shares
     plane = np.column_stack([_in_bulk(values, shares) for values in prototypes.plane.T])
     reachability = np.minimum(reachability, reachability[order[1:]].max(initial=0))
     return {
         "step": progress.steps,
         "seen": min(progress.rows_drawn, len(features.rows)),
-        "rows": rows_in_view(analysis),
-        "sampled": None if analysis.sampled is None else len(analysis.sampled),
+        "rows": analysis.dataset.rows_in_view(),
+        "sampled": len(analysis.table) if analysis.sampled else None,
         "movements": progress.movements[-_MOST_MOVEMENTS:],
         "goal": SETTLED,
         "depth": len(analysis.scene.ancestors()),

@@ -1,6 +1,6 @@
 """The matrix, on the stage or in the dock, and what a pointer does in its cells."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from trame.widgets import html
@@ -9,17 +9,14 @@ from trame.widgets import vuetify3 as v
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError
-from volviz.charts.cell_plots import Form
-from volviz.charts.grid import Grid
+from volviz.charts.cell_plots import CellPlot
+from volviz.charts.grid import CellGrid
 from volviz.charts.matrix import draw_chart, grid_of
 from volviz.charts.packing import pack_cells, pack_mark, pack_outlines, pack_text
 from volviz.scene.rules import Combination
-from volviz.web.panel import Panel, action
-from volviz.web.panels.matrix_controls import matrix_controls
+from volviz.web.panel import Bench, Panel, action
+from volviz.web.panels.controls.matrix import matrix_controls
 from volviz.web.widgets import component
-
-if TYPE_CHECKING:
-    from volviz.web.workbench import Workbench
 
 _MOST_LABELS = 12
 
@@ -30,9 +27,9 @@ class MatrixPanel(Panel):
     place = "stage"
     modes = ("matrix",)
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
-        self._grid: Grid
+        self._grid: CellGrid
         self.state.matrix = None
 
     def layout(self) -> None:
@@ -41,9 +38,9 @@ class MatrixPanel(Panel):
     def is_in_use(self, analysis: Analysis) -> bool:
         return self.state.dock == MatrixDock.title or super().is_in_use(analysis)
 
-    def prepare(self, analysis: Analysis) -> tuple[Grid, dict[str, Any]]:
+    def prepare(self, analysis: Analysis) -> tuple[CellGrid, dict[str, Any]]:
         grid, chart = grid_of(analysis), draw_chart(analysis)
-        mappable = grid.forms[0].materials.geography is not None
+        mappable = grid.forms[0].context.geography is not None
         # trame sends only the keys that changed, so a brush sends little but the lit rows.
         return grid, {
             "matrix": pack_text(chart) | {"columns": grid.columns, "mappable": mappable},
@@ -52,7 +49,7 @@ class MatrixPanel(Panel):
             "matrix_outlines": analysis.cached(pack_outlines, chart.outlines),
         }
 
-    def show(self, prepared: tuple[Grid, dict[str, Any]]) -> None:
+    def show(self, prepared: tuple[CellGrid, dict[str, Any]]) -> None:
         self._grid, state = prepared
         self.state.update(state)
 
@@ -82,7 +79,7 @@ class MatrixPanel(Panel):
         ]
         return {"count": len(rows), "labels": labels}
 
-    def _form(self, cell: int) -> Form:
+    def _form(self, cell: int) -> CellPlot:
         if cell not in range(len(self._grid.forms)):
             raise VolvizError("That cell is no longer in the matrix.")
         return self._grid.forms[cell]
@@ -139,5 +136,5 @@ def row_names(analysis: Analysis, rows: Indices) -> list[str]:
     """Return what to call each row: its first text, or its number."""
     texts = (column.cells(rows) for column in analysis.table.columns if column.kind == "text")
     cells = next(texts, [""] * len(rows))
-    numbers = (analysis.file_row(row) + 1 for row in rows)
+    numbers = (analysis.dataset.file_row(row) + 1 for row in rows)
     return [cell[:40] or f"Row {number:,}" for number, cell in zip(numbers, cells, strict=True)]

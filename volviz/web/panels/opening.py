@@ -1,6 +1,6 @@
 """Opening a file or an example, and asking for help with a file that would not open."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 from trame.widgets import html
@@ -14,19 +14,16 @@ from volviz.scene.bundled import bundled_scenes
 from volviz.scene.files import load_scene
 from volviz.scene.model import Scene
 from volviz.web.files import TOO_LARGE
-from volviz.web.panel import Panel, action, route
-from volviz.web.panels.data import reading_controls
+from volviz.web.panel import Bench, Panel, action, route
+from volviz.web.panels.controls.data import reading_controls
 from volviz.web.widgets import button, component, folded
-
-if TYPE_CHECKING:
-    from volviz.web.workbench import Workbench
 
 
 class OpeningPanel(Panel):
     place = "toolbar"
     order = 20
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._refused: Scene | None = None
         self.state.update(
@@ -107,20 +104,24 @@ class OpeningPanel(Panel):
             scene = files.scene_in(scenes[0])
             self._open(scene if scene.data else scene.model_copy(update={"data": current.data}))
         else:
-            self._open(first_scene(files.named(names[0])).changed(theme=current.display.theme))
+            self._open(
+                first_scene(files.named(names[0])).with_settings(theme=current.display.theme)
+            )
             self.state.settings_tab = "Data"
 
     @action
     def open_example(self, name: str) -> None:
         if name in bundled_scenes():
             self._open(
-                load_scene(bundled_scenes()[name]).changed(theme=self.session.scene.display.theme)
+                load_scene(bundled_scenes()[name]).with_settings(
+                    theme=self.session.scene.display.theme
+                )
             )
 
     @action
     def retry(self, values: dict[str, Any]) -> None:
         if self._refused is not None:
-            self._open(self.bench.files.confined(self._refused.changed(**values)))
+            self._open(self.bench.files.confined(self._refused.with_settings(**values)))
 
     def _open(self, scene: Scene) -> None:
         self.state.message = None

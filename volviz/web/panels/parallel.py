@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from volviz.analysis.estimates import how_many
 from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
@@ -54,7 +53,7 @@ class ParallelPanel(Panel):
             for column, axis in zip(columns, axes, strict=True)
         ]
         total = int(np.count_nonzero(analysis.shown))
-        note = f"a uniform sample of {_MOST_LINES} of {how_many(analysis, total, 'row')}"
+        note = f"a uniform sample of {_MOST_LINES} of {analysis.dataset.how_many(total, 'row')}"
         note += ", plus selected rows" * (len(rows) > _MOST_LINES)
         notes = [note] if total > len(rows) else []
         if not named and len(columns) < len(clustered):

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from trame.widgets import html
 
-from volviz.analysis.estimates import how_many
 from volviz.analysis.matrix.relations import (
     MOST_COLUMNS,
     MOST_ROWS,
@@ -55,9 +54,9 @@ class PickerPanel(Panel):
         note = counted(len(columns), "column")
         if len(comparable) > len(columns):
             note = f"The first {len(columns)} of {len(comparable):,} columns"
-        is_sample = total > len(rows) or analysis.sampled is not None
+        is_sample = total > len(rows) or analysis.sampled
         sampled = f"a uniform sample of {len(rows):,} of " * is_sample
-        note += f", on {sampled}{how_many(analysis, total, 'row')}"
+        note += f", on {sampled}{analysis.dataset.how_many(total, 'row')}"
         return {
             "relations": analysis.cached(_pack, relations) | {"note": note},
             "subspaces": analysis.cached(_subspaces, relations, threshold),

@@ -1,20 +1,16 @@
 """The rows themselves, a page at a time."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from volviz.analysis.colors import css
 from volviz.analysis.results import Analysis
-from volviz.analysis.selection import matching
 from volviz.base.arrays import Indices
 from volviz.scene import rules
-from volviz.web.panel import Panel, action
+from volviz.web.panel import Bench, Panel, action
 from volviz.web.widgets import component
-
-if TYPE_CHECKING:
-    from volviz.web.workbench import Workbench
 
 _PAGE_SIZE = 50
 _MOST_COLUMNS = 80
@@ -33,7 +29,7 @@ class RowsPanel(Panel):
     order = 20
     title = "Rows"
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._listing = _Listing()
         # Picking rows here must not shrink the list under the pointer to those rows.
@@ -47,7 +43,7 @@ class RowsPanel(Panel):
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         listing, table, clusters = self._listing, analysis.table, analysis.clusters
         rule = self._listed_rule(analysis.scene.selection) if listing.only_selected else None
-        mask = analysis.shown if rule is None else analysis.shown & matching(rule, analysis)
+        mask = analysis.shown if rule is None else analysis.shown & analysis.matching(rule)
         if listing.sort is None or listing.sort >= len(table.columns):
             rows = np.flatnonzero(mask)
         else:
@@ -64,7 +60,7 @@ class RowsPanel(Panel):
                 **vars(replace(listing, page=page)),
                 "pages": pages,
                 "total": len(rows),
-                "sampled": analysis.sampled is not None,
+                "sampled": analysis.sampled,
                 "columns": [
                     {"name": column.name, "number": column.kind == "number"} for column in columns
                 ],
@@ -72,7 +68,7 @@ class RowsPanel(Panel):
                 "rows": [
                     {
                         "row": int(row),
-                        "number": analysis.file_row(int(row)) + 1,
+                        "number": analysis.dataset.file_row(int(row)) + 1,
                         "cluster": analysis.name(leaf) if leaf >= 0 else "",
                         "color": css(clusters.colors[leaf]) if leaf >= 0 else "",
                         "lit": analysis.selected is not None and bool(analysis.selected[row]),

@@ -1,15 +1,13 @@
 """The self-organizing map as flat charts, which are linked to every other view in every mode."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from volviz.analysis.results import Analysis
-from volviz.analysis.selection import in_polygon
-from volviz.analysis.som.measures import TITLES
 from volviz.analysis.som.table_map import table_map
 from volviz.drawing.marks.som_colors import (
-    Chart,
+    NeuronColors,
     chart,
     highlighted,
     neuron_title,
@@ -17,12 +15,11 @@ from volviz.drawing.marks.som_colors import (
     selected_shares,
 )
 from volviz.drawing.picture import rgba
+from volviz.methods.polygons import in_polygon
 from volviz.scene.rules import Combination, Neurons
-from volviz.web.panel import Panel, action
+from volviz.scene.som import TITLES
+from volviz.web.panel import Bench, Panel, action
 from volviz.web.widgets import component
-
-if TYPE_CHECKING:
-    from volviz.web.workbench import Workbench
 
 
 class SomPanel(Panel):
@@ -30,15 +27,15 @@ class SomPanel(Panel):
     order = 40
     title = "SOM charts"
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
-        self.charts: list[Chart] = []
+        self.charts: list[NeuronColors] = []
         self.state.som_charts = None
 
     def layout(self) -> None:
         component("volviz-som", when="som_charts", som="som_charts", settings="settings")
 
-    def prepare(self, analysis: Analysis) -> tuple[list[Chart], dict[str, Any]]:
+    def prepare(self, analysis: Analysis) -> tuple[list[NeuronColors], dict[str, Any]]:
         som, shares = table_map(analysis), selected_shares(analysis)
         planes, remark = plane_names(analysis)
         names, lattice = [*TITLES, *planes], som.lattice
@@ -64,7 +61,7 @@ class SomPanel(Panel):
             ],
         }
 
-    def show(self, prepared: tuple[list[Chart], dict[str, Any]]) -> None:
+    def show(self, prepared: tuple[list[NeuronColors], dict[str, Any]]) -> None:
         self.charts, self.state.som_charts = prepared
 
     @action

@@ -4,14 +4,13 @@ import asyncio
 import gzip
 import io
 import json
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from aiohttp import web
 
+from volviz.analysis.jitter import jittered_layout
 from volviz.analysis.results import Analysis
-from volviz.analysis.scatter import spread
-from volviz.analysis.som.measures import TITLES
 from volviz.base.errors import VolvizError
 from volviz.drawing.layers import draw
 from volviz.drawing.marks.rows import drawn_rows
@@ -25,11 +24,9 @@ from volviz.drawing.vtk.offscreen import offscreen
 from volviz.scene.model import split_settings
 from volviz.scene.rules import Combination, Lasso, Neurons
 from volviz.scene.sections import STAGE_MODES, Camera
-from volviz.web.panel import Panel, action, route
+from volviz.scene.som import TITLES
+from volviz.web.panel import Bench, Panel, action, route
 from volviz.web.widgets import component
-
-if TYPE_CHECKING:
-    from volviz.web.workbench import Workbench
 
 _MOST_TOOLTIP_LINES = 14
 _LARGEST_FRAME = 5000
@@ -41,7 +38,7 @@ class StagePanel(Panel):
     place = "stage"
     modes = STAGE_MODES
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self.picture: Picture
         self.lens_center: list[float] | None = None  # While it follows the pointer.
@@ -52,7 +49,7 @@ class StagePanel(Panel):
 
     def prepare(self, analysis: Analysis) -> tuple[Picture, dict[str, Any]]:
         if self.lens_center and analysis.scene.scatter.lens:
-            analysis = analysis.of(analysis.scene.changed(lens_center=self.lens_center))
+            analysis = analysis.of(analysis.scene.with_settings(lens_center=self.lens_center))
         picture = analysis.cached(draw, analysis)
         return picture, analysis.cached(describe, picture)
 
@@ -92,7 +89,7 @@ class StagePanel(Panel):
     async def move_lens(self, sight: dict[str, Any], place: list[float] | None) -> None:
         """Show the lens under the pointer or, without a place, where it rests. It is no edit."""
         shown, self.lens_center = self.session.shown, None
-        if place is not None and (moved := spread(shown)):
+        if place is not None and (moved := jittered_layout(shown)):
             positions = moved.layout.positions[drawn_rows(shown)]
             center = point_at(positions, self._looking(sight)[1], np.array(place))
             self.lens_center = center.round(3).tolist()
@@ -163,7 +160,7 @@ def row_tooltip(analysis: Analysis, row: int) -> dict[str, Any]:
             )
         )
     return {
-        "title": f"Row {analysis.file_row(row) + 1:,}"
+        "title": f"Row {analysis.dataset.file_row(row) + 1:,}"
         + (f" · {analysis.name(leaf)}" if leaf >= 0 else ""),
         "cells": [[c.name, c.cells([row])[0][:120]] for c in columns[:_MOST_TOOLTIP_LINES]],
         "more": max(len(columns) - _MOST_TOOLTIP_LINES, 0),

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from volviz.analysis.bodies import hidden_leaves
+from volviz.analysis.bodies.weights import hidden_leaves
 from volviz.analysis.colors import css
-from volviz.analysis.estimates import node_size
+from volviz.analysis.datasets.counts import node_size
 from volviz.analysis.results import Analysis
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import component
@@ -28,7 +28,7 @@ class TreePanel(Panel):
                 "name": analysis.name(node),
                 "color": css(clusters.colors[node]),
                 "count": round(float(tree.counts[node])),
-                "size": node_size(analysis, node),
+                "size": node_size(analysis.clusters, node),
                 "rank": int(tree.ranks[node]),
                 "children": tree.children[node - tree.n_leaves].tolist()
                 if node >= tree.n_leaves
@@ -42,7 +42,7 @@ class TreePanel(Panel):
             counts = np.bincount(
                 clusters.labels[analysis.selected] + 1, minlength=tree.n_leaves + 1
             )
-            lit = (counts[1:] * analysis.rows_per_row).tolist()
+            lit = (counts[1:] * analysis.dataset.rows_per_row).tolist()
         return {"tree": nodes, "tree_lit": lit}
 
     @action
@@ -52,5 +52,5 @@ class TreePanel(Panel):
         leaves = clusters.tree.leaves_under(clusters.node(key))
         hidden[leaves] = not hidden[leaves].all()
         self.session.request(
-            scene.changed(hidden=[clusters.keys[leaf] for leaf in np.flatnonzero(hidden)])
+            scene.with_settings(hidden=[clusters.keys[leaf] for leaf in np.flatnonzero(hidden)])
         )

@@ -6,9 +6,8 @@ from trame.widgets import html
 
 from volviz.analysis.projections.suggested import suggestion
 from volviz.analysis.results import Analysis
-from volviz.analysis.som.measures import TITLES
 from volviz.scene.sections import FLAT_MODES
-from volviz.scene.som import DOMINANT_CLUSTER
+from volviz.scene.som import DOMINANT_CLUSTER, TITLES
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import button, control, folded
 

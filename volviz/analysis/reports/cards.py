@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volviz.analysis.estimates import how_many
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Mask
 from volviz.table.contrast import Difference, category_mix, contrast
@@ -40,8 +39,8 @@ def selection_card(analysis: Analysis) -> Card | None:
 
 
 def size_in_words(analysis: Analysis, card: Card) -> str:
-    text = f"{how_many(analysis, card.size, 'row')}, {card.share:.0%} of those clustered"
-    if analysis.sampled is None:
+    text = f"{analysis.dataset.how_many(card.size, 'row')}, {card.share:.0%} of those clustered"
+    if not analysis.sampled:
         return text
     return f"{text}. This card rests on the {card.size:,} in the sample."
 

@@ -44,7 +44,7 @@ class DataPanel(Panel):
         table = analysis.table
         correctable = {*Reading.model_fields, *Features.model_fields, "axes"}
         return {
-            **analysis.cached(_describe, table, analysis.file_rows),
+            **analysis.cached(_describe, table, analysis.dataset.file_rows),
             "columns": {
                 **analysis.cached(_column_names, table),
                 "clustered": [column.name for column in analysis.features.columns],

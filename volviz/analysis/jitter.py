@@ -1,12 +1,14 @@
-"""Where the scatter draws its rows: on the scene's layout, moved by its jitter."""
+"""The scene's layout, with its rows moved apart by jitter."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout, shrunk
+from volviz.analysis.projections.dispatch import chosen_layout
 from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
 from volviz.methods.jitter.grid import GridSize
@@ -14,14 +16,11 @@ from volviz.methods.jitter.placing import Jitter, arrange, hidden_rows, random_j
 from volviz.scene.scatter import Scatter
 from volviz.table.features.matrix import FeatureMatrix
 
-if TYPE_CHECKING:
-    from volviz.analysis.results import Analysis
-
 Counts = tuple[int, ...] | Literal["auto"]
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class JitteredLayout:
     """A jitter of the rows in the box, on a stage that is widened to hold its outer cells."""
 
     layout: Layout
@@ -48,19 +47,19 @@ class Spread:
         )
 
 
-def spread(analysis: "Analysis") -> Spread | None:
+def jittered_layout(fitted: Fitted) -> JitteredLayout | None:
     """Return the scene's jitter, or None if it is off or there is no row to move."""
-    settings, layout = analysis.scene.scatter, analysis.layout
+    settings, layout = fitted.scene.scatter, chosen_layout(fitted)
     if settings.jitter == "off" or not layout.framed.any():
         return None
-    features = analysis.features if settings.jitter == "smart" else None
+    features = fitted.features if settings.jitter == "smart" else None
     grids = settings.jitter_cells, settings.jitter_slots
-    return analysis.cached(_spread, layout, features, *grids, analysis.scene.clustering.seed)
+    return fitted.cached(_jittered, layout, features, *grids, fitted.scene.clustering.seed)
 
 
-def _spread(
+def _jittered(
     layout: Layout, features: FeatureMatrix | None, cells: Counts, slots: Counts, seed: int
-) -> Spread:
+) -> JitteredLayout:
     count = len(layout.axes)
     true = layout.positions[layout.framed, :count]
     primary = _grid_size(cells, count)
@@ -75,7 +74,7 @@ def _spread(
     wider = shrunk(layout, shrink)
     moved = wider.positions.copy()
     moved[layout.framed, :count] = jitter.positions * shrink[:count]
-    return Spread(wider, moved, jitter, shrink)
+    return JitteredLayout(wider, moved, jitter, shrink)
 
 
 def _grid_size(counts: Counts, axes: int) -> GridSize:

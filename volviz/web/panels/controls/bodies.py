@@ -4,7 +4,7 @@ from typing import Any
 
 from trame.widgets import html
 
-from volviz.analysis.bodies import level_weights
+from volviz.analysis.bodies.weights import level_weights
 from volviz.analysis.results import Analysis
 from volviz.web.panel import Panel
 from volviz.web.widgets import component, control, folded

@@ -7,7 +7,12 @@ from polars.testing import assert_frame_equal
 
 from tests.large import sorted_groups, write_parts
 from volviz import VolvizError
-from volviz.analysis.labelled import every_label, selected_positions, write_labelled, write_selected
+from volviz.analysis.reports.labelled import (
+    every_label,
+    selected_positions,
+    write_labelled,
+    write_selected,
+)
 from volviz.api import analyze
 from volviz.base.progress import Cancelled, watching
 from volviz.drawing.layers import draw
@@ -24,7 +29,7 @@ def analysis(tmp_path_factory):
 
 
 def changed(analysis, **settings):
-    return analysis.of(analysis.scene.changed(**settings))
+    return analysis.of(analysis.scene.with_settings(**settings))
 
 
 def selecting(analysis, rule):

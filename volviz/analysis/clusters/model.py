@@ -3,22 +3,36 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.colors import node_colors
-from volviz.base.arrays import Floats
-from volviz.base.errors import VolvizError, counted
-from volviz.base.limits import MAX_CLUSTERS
-from volviz.methods.clustering.growth import Fit, grow_hierarchy
-from volviz.methods.clustering.regions import Regions
-from volviz.methods.clustering.tree import Tree, tree_from_labels
-from volviz.scene.sections import Clustering
+from volviz.base.arrays import Floats, Labels
+from volviz.base.errors import VolvizError
+from volviz.methods.clustering.tree import Tree
 from volviz.table.features.matrix import FeatureMatrix
-from volviz.table.model import Column, Note, Table
+from volviz.table.model import Note, Table
 
 LEFT_OUT = -1
+
+
+class Assigner(Protocol):
+    """The fitted part of a clustering. It is sent to workers, so it must be small and picklable."""
+
+    def assign(self, X: NDArray) -> tuple[Labels, Floats]:
+        """Return each row's leaf of the tree, and its distance to the centre that decided it."""
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterFit:
+    """What a clustering method returns: a tree, and the leaf of each row that it was given."""
+
+    tree: Tree
+    labels: Labels
+    assigner: Assigner
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +48,8 @@ class Clusters:
     notes: tuple[Note, ...] = ()
     given_names: tuple[str, ...] = ()  # One per leaf, when the groups come from a column.
     column: str | None = None  # That column.
-    regions: Regions | None = None  # Otherwise, what gives any row's features their leaf.
+    assigner: Assigner | None = None  # Otherwise, what gives any row's features their leaf.
+    is_estimated: bool = False  # Whether the tree's counts are scaled up from a sample.
 
     @cached_property
     def colors(self) -> Floats:
@@ -56,7 +71,8 @@ class Clusters:
             + (f", and the parents include {parents}." if parents else ".")
         )
 
-    def name(self, node: int, names: Mapping[str, str]) -> str:
+    def name(self, node: int, names: Mapping[str, str], *, bare: bool = False) -> str:
+        """Return the name of a node. With `bare`, an unnamed leaf is "3" and not "Cluster 3"."""
         key = self.keys[node]
         leaves = self.tree.leaves_under(node)
         if key in names:
@@ -65,7 +81,9 @@ class Clusters:
             return " + ".join(self.given_names[leaves.start : leaves.stop])
         if node == self.tree.root:
             return "All rows"
-        return f"Cluster {key}" if len(leaves) == 1 else f"Clusters {key.replace('-', '–')}"
+        if len(leaves) > 1:
+            return f"Clusters {leaves.start + 1}–{leaves.stop}"
+        return key if bare else f"Cluster {key}"
 
     def mask(self, node: int) -> NDArray[np.bool_]:
         leaves = self.tree.leaves_under(node)
@@ -76,27 +94,6 @@ class Clusters:
             return None
         pair = self.tree.children[self.tree.parents[node] - self.tree.n_leaves]
         return int(pair.sum() - node)
-
-
-def find_clusters(table: Table, features: FeatureMatrix, settings: Clustering) -> Clusters:
-    if settings.labels is not None:
-        return _given_clusters(table.column(settings.labels), features)
-    fit = grow(features.values, settings)
-    labels = spread_labels(table, features, fit.labels)
-    return Clusters(fit.tree, labels, tuple(map(Note, fit.notes)), regions=fit.regions)
-
-
-def grow(values: NDArray[np.floating], settings: Clustering, weights: Floats | None = None) -> Fit:
-    return grow_hierarchy(
-        values,
-        settings.clusters,
-        reassign=settings.reassign,
-        refine=settings.refine,
-        max_error=settings.max_error,
-        pca_threshold=settings.pca_threshold,
-        sample_weight=weights,
-        seed=settings.seed,
-    )
 
 
 def spread_labels(
@@ -119,28 +116,5 @@ def recounted(tree: Tree, leaf_counts: Floats) -> Tree:
 def scaled_up(clusters: Clusters, factor: float) -> Clusters:
     """Return the clusters of a sample, with counts that are estimates for the whole table."""
     tree = clusters.tree
-    return replace(clusters, tree=recounted(tree, np.round(tree.counts[: tree.n_leaves] * factor)))
-
-
-def _given_clusters(column: Column, features: FeatureMatrix) -> Clusters:
-    values = column.values[features.rows]
-    known = ~np.isnan(values)
-    distinct, first, groups = np.unique(values[known], return_index=True, return_inverse=True)
-    if not 1 <= len(distinct) <= MAX_CLUSTERS:
-        raise VolvizError(
-            f'"{column.name}" has {counted(len(distinct), "distinct value")}, but a column of '
-            f"labels needs 1 to {MAX_CLUSTERS:,}. To colour rows by it, use --color."
-        )
-    rows = features.rows[known]
-    tree, leaves = tree_from_labels(
-        features.values if known.all() else features.values[known], groups
-    )
-    labels = np.full(len(column.series), LEFT_OUT, np.int32)
-    labels[rows] = leaves[groups]
-    notes = []
-    if not known.all():
-        notes.append(
-            Note(f'Left out {counted(int((~known).sum()), "row")} without "{column.name}".')
-        )
-    names = column.cells(rows[first][np.argsort(leaves)])
-    return Clusters(tree, labels, tuple(notes), tuple(names), column.name)
+    counts = np.round(tree.counts[: tree.n_leaves] * factor)
+    return replace(clusters, tree=recounted(tree, counts), is_estimated=True)

@@ -1,32 +1,21 @@
-"""Which nodes of the tree are shown as bodies, and how strongly."""
+"""Choosing and weighting the nodes of the tree that are shown as bodies."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.clusters import LEFT_OUT, Clusters
+from volviz.analysis.bodies.model import OVERHANG, Shapes
+from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.layout import Layout
 from volviz.base.arrays import Floats
 from volviz.fields.density import DensityField
-from volviz.fields.ellipsoids import Ellipsoids, measure_ellipsoids
 from volviz.fields.grid import FLOOR_IN_CELLS
 from volviz.methods.clustering.tree import Tree
 from volviz.scene.sections import Bodies
 
 _PARENT_WEIGHT = 0.22
 _OUT_OF_FOCUS = 0.25
-# A row this far from the stage's middle would stretch its body into a needle.
-_OUTLIER_DISTANCE = 3.0
-_OVERHANG = 0.3  # How far past the stage's walls a body is still drawn.
-
-
-@dataclass(frozen=True, eq=False)
-class Shapes:
-    """The ellipsoid of every node on the stage, and how many rows it was measured from."""
-
-    ellipsoids: Ellipsoids
-    counts: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,35 +35,6 @@ class BodySet:
         if not len(hits):
             return None
         return int(self.nodes[hits[np.argmin(misses[hits] + ~self.finest[hits])]])
-
-
-def measure_shapes(
-    clusters: Clusters,
-    layout: Layout,
-    kept: NDArray[np.bool_] | None,
-    coverage: float,
-    weights: Floats | None = None,
-) -> Shapes:
-    tree = clusters.tree
-    labels = clusters.labels if kept is None else np.where(kept, clusters.labels, LEFT_OUT)
-    outside = np.flatnonzero(layout.placed & ~layout.framed)
-    outliers = outside[np.abs(layout.positions[outside]).max(axis=1, initial=0) > _OUTLIER_DISTANCE]
-    if len(outliers):
-        labels = labels.copy()
-        labels[outliers] = LEFT_OUT
-    groups = [tree.leaves_under(node) for node in range(tree.root + 1)]
-    ellipsoids, counts = measure_ellipsoids(
-        layout.positions, labels, groups, coverage=coverage, weights=weights
-    )
-    return Shapes(with_depth(ellipsoids) if layout.flat else ellipsoids, counts)
-
-
-def with_depth(discs: Ellipsoids) -> Ellipsoids:
-    """Seen from the front, a body with some depth has the outline that a disc lacks."""
-    depthwise = np.abs(discs.axes[:, :, 2]) > 0.99
-    # A deeper body would be cut open by the bounds of the field.
-    depth = np.minimum(0.6 * discs.radii[:, 1:2], 0.8 * _OVERHANG)
-    return replace(discs, radii=np.where(depthwise, depth, discs.radii))
 
 
 def level_for_zoom(tree: Tree, zoom: float) -> int:
@@ -127,18 +87,18 @@ def weigh_bodies(
     # A parent's body would still give away where a hidden child is.
     gone = [hidden[span].all() if finest[n] else hidden[span].any() for n, span in enumerate(spans)]
 
-    limit = layout.half + _OVERHANG
+    limit = layout.half + OVERHANG
     near = (np.abs(shapes.ellipsoids.centers) <= limit).all(axis=1)
     nodes = np.flatnonzero((weights > 0) & (shapes.counts > 0) & near & ~np.array(gone))
-    spacing = 2 * float(limit.max() - _OVERHANG / 2) / settings.resolution
-    bodies = shapes.ellipsoids[nodes].floored(FLOOR_IN_CELLS * spacing)
-    sizes = bodies.radii[:, :2].mean(axis=1)
+    spacing = 2 * float(limit.max() - OVERHANG / 2) / settings.resolution
+    floor = FLOOR_IN_CELLS * spacing
+    sizes = shapes.ellipsoids[nodes].floored(floor).radii[:, :2].mean(axis=1)
     if finest[nodes].any():  # A body far larger than the others would veil them all.
         weights[nodes] *= (
             np.clip(1.3 * np.median(sizes[finest[nodes]]) / sizes, 0.4, 1) ** finest[nodes]
         )
     ranks = np.maximum(tree.ranks[nodes], level) if settings.lowest_rank_only else None
-    field = DensityField(bodies, weights[nodes], clusters.colors[nodes], ranks)
-    bounds = bodies.bounds(1 + settings.thickness) if len(nodes) else np.zeros((2, 3))
+    field = shapes.field(nodes, floor, weights[nodes], clusters.colors[nodes], ranks)
+    bounds = field.bodies.bounds(1 + settings.thickness) if len(nodes) else np.zeros((2, 3))
     bounds = np.clip(bounds + spacing * np.array([[-2], [2]]), -limit, limit)
     return BodySet(nodes, field, finest[nodes], bounds, spacing)

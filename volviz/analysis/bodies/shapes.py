@@ -1,0 +1,96 @@
+"""The table of body shapes, and choosing the rows on which bodies are measured."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from volviz.analysis.bodies import ellipsoid
+from volviz.analysis.bodies.model import PlacedRows, Shapes
+from volviz.analysis.clusters.model import LEFT_OUT, Clusters
+from volviz.analysis.datasets.dataset import Dataset
+from volviz.analysis.fitted import Fitted
+from volviz.analysis.layout import Layout
+from volviz.base.arrays import Floats, Mask
+from volviz.table.features.matrix import FeatureMatrix
+
+if TYPE_CHECKING:
+    from volviz.methods.prototypes import Progress
+
+# A row this far from the stage's middle would stretch its body into a needle.
+_OUTLIER_DISTANCE = 3.0
+
+
+class BodyShape(NamedTuple):
+    """How to measure bodies that hold a share of their rows.
+
+    Attributes
+    ----------
+    measure : on rows in memory
+    measure_every_row : on the rows outside a sample too. If it is None or returns None, the
+        sample is used.
+    """
+
+    measure: Callable[[PlacedRows, float], Shapes]
+    measure_every_row: (
+        Callable[[Dataset, FeatureMatrix, Clusters, Layout, float], Shapes | None] | None
+    ) = None
+
+
+BODY_SHAPES = {"ellipsoid": BodyShape(ellipsoid.measure, ellipsoid.measure_every_row)}
+
+
+def measure_shapes(fitted: Fitted, layout: Layout, kept: Mask | None) -> Shapes:
+    """Return the body of every node, on the `kept` rows. This is where a shape is chosen."""
+    shape, coverage = BODY_SHAPES["ellipsoid"], fitted.scene.bodies.coverage
+    clusters, progress = fitted.clusters, fitted.progress
+    if progress is not None:
+        return fitted.cached(_on_prototypes, shape, clusters, layout, progress, kept, coverage)
+    if shape.measure_every_row and fitted.sampled and not clusters.is_estimated and kept is None:
+        arguments = fitted.dataset, fitted.features, clusters, layout, coverage
+        if shapes := fitted.cached(shape.measure_every_row, *arguments):
+            return shapes
+    return fitted.cached(_on_rows, shape, clusters, layout, kept, coverage)
+
+
+def _on_rows(
+    shape: BodyShape,
+    clusters: Clusters,
+    layout: Layout,
+    kept: Mask | None,
+    coverage: float,
+    weights: Floats | None = None,
+) -> Shapes:
+    tree = clusters.tree
+    labels = clusters.labels if kept is None else np.where(kept, clusters.labels, LEFT_OUT)
+    outside = np.flatnonzero(layout.placed & ~layout.framed)
+    outliers = outside[np.abs(layout.positions[outside]).max(axis=1, initial=0) > _OUTLIER_DISTANCE]
+    if len(outliers):
+        labels = labels.copy()
+        labels[outliers] = LEFT_OUT
+    groups = [tree.leaves_under(node) for node in range(tree.root + 1)]
+    rows = PlacedRows(layout.positions, labels, groups, weights, layout.flat)
+    return shape.measure(rows, coverage)
+
+
+def _on_prototypes(
+    shape: BodyShape,
+    clusters: Clusters,
+    layout: Layout,
+    progress: "Progress",
+    kept: Mask | None,
+    coverage: float,
+) -> Shapes:
+    """Spread each prototype over its members. As points, they would make every body too small."""
+    from volviz.analysis.progressive import Members  # It needs SciPy, which is slow to import.
+
+    members = Members.of(progress.prototypes)
+    return _on_rows(
+        shape,
+        replace(clusters, labels=clusters.labels[members.rows]),
+        replace(layout, positions=layout.positions[members.rows]),
+        None if kept is None else kept[members.rows],
+        coverage,
+        members.weights * clusters.tree.counts[-1],
+    )

@@ -1,0 +1,1 @@
+"""One interface for counting, labelling and filtering rows, held in memory or scanned."""

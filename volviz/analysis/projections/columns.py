@@ -1,0 +1,44 @@
+"""Axes that are named: columns of the table, or principal components."""
+
+import re
+
+from volviz.analysis.layout import Coordinate, Layout, lay_out
+from volviz.analysis.projections.pca import component_coordinates
+from volviz.base.errors import VolvizError, counted
+from volviz.table.features.matrix import FeatureMatrix
+from volviz.table.model import Column, Table
+
+_COMPONENT = re.compile(r"pc\s?([1-9]\d{0,3})", re.IGNORECASE)
+
+
+def column_coordinate(column: Column) -> Coordinate:
+    title = f"{column.name} ({column.unit})" if column.unit else column.name
+    return Coordinate(title, column.values, column=column, name=column.name)
+
+
+def on_axes(
+    table: Table, features: FeatureMatrix, names: tuple[str, ...], unscaled: bool
+) -> Layout:
+    """Lay the rows out on columns and on components, which are called PC1, PC2 and so on."""
+    own = {column.name.casefold() for column in table.columns}
+    numbers = {
+        name: int(match[1])
+        for name in names
+        if (match := _COMPONENT.fullmatch(name)) and name.casefold() not in own
+    }
+    components = component_coordinates(table, features, max(numbers.values())) if numbers else []
+    if max(numbers.values(), default=0) > len(components):
+        raise VolvizError(
+            f"{table.name} has only {counted(len(components), 'principal component')}."
+        )
+    coordinates = [
+        components[numbers[name] - 1] if name in numbers else column_coordinate(table.column(name))
+        for name in names
+    ]
+    for coordinate in coordinates:
+        if coordinate.column is not None and coordinate.column.missing == len(table):
+            raise VolvizError(f'"{coordinate.title}" is empty, so it cannot be an axis.')
+    clustered = all(coordinate.column in features.columns for coordinate in coordinates)
+    if len(numbers) == len(names):
+        return lay_out(coordinates, features.rows, scale="similar")
+    return lay_out(coordinates, features.rows, scale="same" if unscaled and clustered else "own")

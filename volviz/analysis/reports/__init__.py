@@ -1,0 +1,1 @@
+"""What is handed back to the user: cards of clusters, and labelled tables."""

@@ -1,0 +1,1 @@
+"""The panels of the side bar, which hold the controls of settings."""
