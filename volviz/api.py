@@ -21,24 +21,85 @@ if TYPE_CHECKING:
 
 
 def read_table(path: Any, **options: Any) -> Table:
-    """Read a table as people save them. Its `notes` list each guess that was made.
+    """Read a table as people save them, and note each guess that was made.
+
+    Delimiters, encodings, header rows, decimal marks and date formats are all detected.
 
     Parameters
     ----------
-    path : a file, or a pandas or Polars frame, or an array
-    **options : answers to those guesses, such as ``sheet``, ``decimal`` or ``date_order``
+    path : str, path, DataFrame or array
+        A file (CSV, Excel, Parquet, JSON and others), a pandas or Polars frame, or an array.
+    **options
+        Answers to the guesses, such as ``sheet``, ``decimal="comma"`` or ``date_order="dmy"``.
+        ``volviz info --help`` lists them.
+
+    Returns
+    -------
+    Table
+        Its `columns`, and its `notes` on the guesses. `to_pandas` and `to_polars` give a frame.
+
+    Raises
+    ------
+    VolvizError
+        If the file is missing or unreadable, or an option is unknown.
+
+    Examples
+    --------
+    >>> import volviz
+    >>> from pathlib import Path
+    >>> _ = Path("depths.csv").write_text("site;depth\\nnorth;1,5\\nsouth;2,25\\n")
+    >>> volviz.read_table("depths.csv").to_polars()["depth"].to_list()
+    [1.5, 2.25]
     """
     return reading.read_table(path, split_settings(Reading, options, only=True)[0])
 
 
 def render(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
-    """Draw a table or a scene to a file, whose name picks the format. Needs no display.
+    """Cluster a table and draw it to a file, with no display.
+
+    Columns are chosen and scaled for you. Each guess is logged as a warning on the "volviz" logger.
 
     Parameters
     ----------
-    data : a table's or a scene's path, a bundled scene's name, a frame or an array
-    **settings : any of the scene's, such as ``clusters=5`` or ``mode="volume"``, and the file's,
-        such as ``size=(1600, 1000)``
+    data : str, path, DataFrame or array
+        The path of a table or of a scene, the name of a bundled scene such as "penguins", a
+        pandas, Polars or Dask frame, or an (n, d) array.
+    path : str or path
+        The file to write. Its suffix picks the format: an image (.png, .jpg), a film (.gif, .mp4),
+        a page that needs no server (.html), a mesh (.glb, .stl), or the scene itself (.toml).
+    **settings
+        Any setting of the scene or of the file. These are the usual ones, and
+        ``volviz render --help`` lists them all, with hyphens for underscores.
+
+        - ``clusters``: how many to find, or "auto".
+        - ``labels``: a column that gives the groups, in place of clustering.
+        - ``columns``, ``scaling``: which columns are clustered, and how they are made comparable.
+        - ``axes``, ``projection``: up to three columns to draw, or a projection such as "pca".
+        - ``mode``: how to draw, such as "shell", "volume", "contour", "scatter" or "matrix".
+        - ``color``: a column to colour the rows by.
+        - ``theme``: "dark" or "light".
+        - ``size``: the width and height in pixels.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Raises
+    ------
+    VolvizError
+        If the data cannot be read, a setting is unknown or out of range, or the file cannot be
+        written. An earlier file at `path` is then left as it was.
+
+    See Also
+    --------
+    view : The same picture, to explore in a browser.
+
+    Examples
+    --------
+    >>> import volviz
+    >>> volviz.render("penguins", "birds.png", clusters=3, theme="light", size=(400, 300)).name
+    'birds.png'
     """
     from volviz.export.formats import export
 
@@ -53,16 +114,43 @@ def render(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
 
 
 def view(data: Any = DEFAULT, **settings: Any) -> "Viewer":
-    """Open the workbench: inline in Jupyter, and otherwise in a browser, until Ctrl-C.
+    """Open the workbench, to explore the clusters of a table.
+
+    In a notebook it appears below the cell, and the call returns at once. In a script it opens a
+    browser, and the call returns after Ctrl-C.
 
     Parameters
     ----------
-    data : as for `render`
-    **settings : any of the scene's, and the server's, such as ``port`` or ``browser=False``
+    data : str, path, DataFrame or array
+        The path of a table or of a scene, the name of a bundled scene such as "penguins", a
+        pandas, Polars or Dask frame, or an (n, d) array.
+    **settings
+        Any setting of the scene, as for `render`, or of the server, such as ``port=8080`` or
+        ``browser=False``. ``volviz view --help`` lists them all.
 
     Returns
     -------
-    A handle whose `selection` and `labels` follow what is done in the page.
+    Viewer
+        A handle whose `selection` and `labels` follow what is done in the page.
+
+    Raises
+    ------
+    VolvizError
+        If the data cannot be read, a setting is wrong, or the port cannot be used.
+
+    See Also
+    --------
+    render : The same picture, as a file.
+
+    Examples
+    --------
+    In a notebook:
+
+    >>> import volviz
+    >>> viewer = volviz.view("penguins", clusters=3)
+    >>> len(viewer.labels)
+    344
+    >>> viewer.close()
     """
     from volviz.analysis.sources import progressive_if_large
     from volviz.web.viewer import open_viewer
@@ -82,13 +170,28 @@ def progressive(data: Any = None, **settings: Any) -> "Progressive":
 
     Parameters
     ----------
-    data : as for `render`, or None to feed it every batch yourself
-    **settings : any of the scene's, such as ``prototypes=100`` or ``batch_rows=500``
+    data : str, path, DataFrame, array or None
+        As for `render`, or None to feed it every batch yourself.
+    **settings
+        Any setting of the scene, such as ``prototypes=100``, ``batch_rows=500`` or ``clusters=4``.
 
     Returns
     -------
-    An iterable of steps, which ends when they have settled. ``step()`` takes one more,
-    ``feed(batch)`` takes one on rows of your own, and ``steer(**settings)`` changes the next.
+    Progressive
+        An iterable of steps, which ends when they have settled. ``step()`` takes one more,
+        ``feed(batch)`` takes one on rows of your own, and ``steer(**settings)`` changes the next.
+
+    Raises
+    ------
+    VolvizError
+        If the data cannot be read, or a setting is wrong.
+
+    Examples
+    --------
+    >>> import volviz
+    >>> *_, last = volviz.progressive("penguins", prototypes=20)
+    >>> last.settled, last.prototypes.shape
+    (True, (20, 4))
     """
     from volviz.analysis.stream import Progressive
 

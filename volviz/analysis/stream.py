@@ -60,11 +60,39 @@ class Step:
 
     @property
     def clusters(self) -> NDArray[np.int32]:
-        """Each prototype's cluster, numbered from 1."""
+        """The cluster of each of the k prototypes, as a (k,) array numbered from 1.
+
+        Examples
+        --------
+        >>> import volviz
+        >>> step = volviz.progressive("penguins", prototypes=20, clusters=3).step()
+        >>> sorted(set(step.clusters.tolist()))
+        [1, 2, 3]
+        """
         return self._fit.assigner.assign(self._points.centers)[0] + 1
 
     def predict(self, rows: Any) -> NDArray[np.int32]:
-        """Return the cluster of each row of a frame, array or file, or -1 if it is left out."""
+        """Return the cluster of each of some rows.
+
+        Parameters
+        ----------
+        rows : str, path, DataFrame or array
+            A table with the columns that the analysis uses.
+
+        Returns
+        -------
+        (n,) array of int
+            Clusters numbered from 1, and -1 for a row that is left out.
+
+        Examples
+        --------
+        >>> import polars
+        >>> import volviz
+        >>> step = volviz.progressive("penguins", prototypes=20, clusters=3).step()
+        >>> prototypes = polars.DataFrame(step.prototypes, step.columns, orient="row")
+        >>> bool((step.predict(prototypes) == step.clusters).all())
+        True
+        """
         table = _read_batch(rows, self._scaler, self._scene)
         values, kept = self._scaler.transform(table)
         labels = np.full(len(table), LEFT_OUT, np.int32)
@@ -96,7 +124,25 @@ class Progressive:
                 return
 
     def step(self) -> Step:
-        """Draw the next uniform sample from the table, and move the prototypes towards it."""
+        """Draw the next uniform sample from the table, and move the prototypes towards it.
+
+        Returns
+        -------
+        Step
+            The prototypes and their clusters after this step.
+
+        Raises
+        ------
+        VolvizError
+            If the analysis was started without a table.
+
+        Examples
+        --------
+        >>> import volviz
+        >>> run = volviz.progressive("penguins", prototypes=20, batch_rows=100)
+        >>> [run.step().rows_drawn for _ in range(3)]
+        [100, 200, 300]
+        """
         if self._run is None or self._scaler is None:
             raise VolvizError("There is no table to draw from. Give one, or call feed(batch).")
         self._progress = self._run.step(self._progress, self._scene.live.step_settings)
@@ -106,6 +152,31 @@ class Progressive:
         """Take a step on the rows of a frame, an array or a file.
 
         Without a table, the first batch decides which columns count and how they are scaled.
+
+        Parameters
+        ----------
+        batch : str, path, DataFrame or array
+            The next rows, with the same columns as those before.
+
+        Returns
+        -------
+        Step
+            The prototypes and their clusters after this step.
+
+        Raises
+        ------
+        VolvizError
+            If the batch lacks a column, holds text where numbers were, or has no usable row.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import volviz
+        >>> run = volviz.progressive(prototypes=10)
+        >>> for batch in np.random.default_rng(0).normal(size=(2, 50, 3)):
+        ...     step = run.feed(batch)
+        >>> step.number, step.rows_drawn
+        (2, 100)
         """
         scene, table = self._scene, _read_batch(batch, self._scaler, self._scene)
         self._scaler = self._scaler or build_features(table, scene.features).scaler
@@ -123,7 +194,26 @@ class Progressive:
         return Step(self._progress, self._scaler, scene)
 
     def steer(self, **settings: Any) -> None:
-        """Change ``batch_rows``, ``prototypes``, ``clusters`` or an MDS or OPTICS setting."""
+        """Change settings from the next step on.
+
+        Parameters
+        ----------
+        **settings
+            Such as ``batch_rows``, ``prototypes``, ``clusters``, or an MDS or OPTICS setting.
+
+        Raises
+        ------
+        VolvizError
+            If a setting is wrong, or would change the columns or their scaling.
+
+        Examples
+        --------
+        >>> import volviz
+        >>> run = volviz.progressive("penguins", prototypes=20, batch_rows=100)
+        >>> run.steer(prototypes=30)
+        >>> len(run.step().prototypes)
+        30
+        """
         scene = self._scene.with_settings(**settings)
         if (scene.reading, scene.features) != (self._scene.reading, self._scene.features):
             raise VolvizError("Other columns or another scaling need a new progressive analysis.")

@@ -5,7 +5,17 @@ from difflib import get_close_matches
 
 
 class VolvizError(ValueError):
-    """A problem that the user can fix. Its message says what was wrong and what to do."""
+    """A problem that the user can fix. Its message says what was wrong and what to do.
+
+    Examples
+    --------
+    >>> import volviz
+    >>> try:
+    ...     volviz.render("penguins", "birds.png", clustres=3)
+    ... except volviz.VolvizError as error:
+    ...     print(error)
+    There is no setting "clustres". Did you mean "clusters"?
+    """
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

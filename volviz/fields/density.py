@@ -27,12 +27,26 @@ class DensityField:
 
     Attributes
     ----------
-    bodies : k ellipsoids, none with a radius of 0
-    weights : (k,) array. A body of weight 0 costs nothing.
-    colors : (k, 3) array
-    ranks : (k,) array. If given, only the lowest-ranked bodies that contain a point count there.
-    thickness : if above 0, this is the boundary density, which peaks on each body's surface and
-        reaches this share of its radius to either side
+    bodies : Ellipsoids
+        The k bodies, none with a radius of 0.
+    weights : (k,) array
+        The density at each body's centre. A body of weight 0 costs nothing.
+    colors : (k, 3) array or None
+        The RGB of each body.
+    ranks : (k,) array or None
+        If given, only the lowest-ranked bodies that contain a point count there.
+    thickness : float
+        If above 0, this is the boundary density, which peaks on each body's surface and reaches
+        this share of its radius to either side.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from volviz import DensityField
+    >>> corners = np.vstack([np.eye(3), -np.eye(3)])
+    >>> field = DensityField.from_labels(corners, labels=[1] * 6)
+    >>> len(field.bodies)
+    1
     """
 
     bodies: Ellipsoids
@@ -47,9 +61,31 @@ class DensityField:
 
         Parameters
         ----------
-        positions : (n, 3) array. Rows with NaN are left out.
-        labels : (n,) numbers or strings. Rows labelled None, NaN or -1 (noise) are left out.
-        coverage : the share of a cluster's rows that its body holds
+        positions : (n, 3) array
+            Where each row is. Rows with NaN are left out.
+        labels : (n,) array of numbers or strings
+            The cluster of each row. Rows labelled None, NaN or -1 (noise) are left out.
+        coverage : float
+            The share of a cluster's rows that its body holds, above 0 and at most 1.
+
+        Returns
+        -------
+        DensityField
+            One body for each label, in sorted order.
+
+        Raises
+        ------
+        VolvizError
+            If the shapes do not match, `coverage` is out of range, or every row is left out.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from volviz import DensityField
+        >>> corners = np.vstack([np.eye(3), -np.eye(3)])
+        >>> field = DensityField.from_labels(corners, labels=[1] * 6)
+        >>> field.weights.tolist()
+        [1.0]
         """
         points = _as_points(positions)
         codes = _label_codes(np.asarray(labels), len(points))
@@ -66,7 +102,27 @@ class DensityField:
         return cls(bodies, np.ones(len(bodies)))
 
     def evaluate(self, points: ArrayLike) -> NDArray[np.float32]:
-        """Return the density at each of (..., 3) points."""
+        """Return the density at some points.
+
+        Parameters
+        ----------
+        points : (..., 3) array
+            Places, in the units of the field's positions.
+
+        Returns
+        -------
+        (...) array
+            The sum over the bodies, which is 0 outside them all.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from volviz import DensityField
+        >>> corners = np.vstack([np.eye(3), -np.eye(3)])
+        >>> field = DensityField.from_labels(corners, labels=[1] * 6)
+        >>> field.evaluate([[0, 0, 0], [5, 0, 0]]).tolist()
+        [1.0, 0.0]
+        """
         return self._at(points, _DENSITY)[..., 0]
 
     def color(self, points: ArrayLike) -> NDArray[np.float32]:
@@ -74,14 +130,59 @@ class DensityField:
         return self._at(points, _COLOR)[..., 1:]
 
     def gradient(self, points: ArrayLike) -> NDArray[np.float32]:
-        """Return the density's exact gradient at (..., 3) points."""
+        """Return the exact gradient of the density at some points.
+
+        Parameters
+        ----------
+        points : (..., 3) array
+            Places, in the units of the field's positions.
+
+        Returns
+        -------
+        (..., 3) array
+            The change in density per unit along each axis.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from volviz import DensityField
+        >>> corners = np.vstack([np.eye(3), -np.eye(3)])
+        >>> field = DensityField.from_labels(corners, labels=[1] * 6)
+        >>> bool(field.gradient([0.5, 0, 0])[0] < 0)  # The density falls away from the centre.
+        True
+        """
         return self._at(points, _GRADIENT)[..., 4:]
 
     def sample(self, resolution: int = 128, bounds: ArrayLike | None = None) -> Grid:
-        """Return the density on a grid with `resolution` samples along each axis.
+        """Return the density on a regular grid.
 
-        `bounds` is the low and the high corner. By default the grid just holds every body.
         A body thinner than the cells is thickened, so that it cannot fall between samples.
+
+        Parameters
+        ----------
+        resolution : int
+            The number of samples along each axis.
+        bounds : (2, 3) array, optional
+            The low and the high corner. By default the grid just holds every body.
+
+        Returns
+        -------
+        Grid
+            Its ``values[i, j, k]`` is the density at ``origin + spacing * (i, j, k)``.
+
+        Raises
+        ------
+        VolvizError
+            If `resolution` is out of range.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from volviz import DensityField
+        >>> corners = np.vstack([np.eye(3), -np.eye(3)])
+        >>> field = DensityField.from_labels(corners, labels=[1] * 6)
+        >>> field.sample(32).values.shape
+        (32, 32, 32)
         """
         check_resolution(resolution)
         low, high = self.bodies.bounds(1 + self.thickness) if bounds is None else _as_points(bounds)

@@ -40,17 +40,59 @@ class Viewer:
 
     @property
     def selection(self) -> NDArray[np.intp]:
-        """The positions of the selected rows, counted from 0."""
+        """The positions of the selected rows, as an array counted from 0.
+
+        Examples
+        --------
+        >>> import volviz
+        >>> viewer = volviz.view("penguins", clusters=3)
+        >>> viewer.selection.tolist()  # Until something is selected in the page.
+        []
+        >>> viewer.close()
+        """
         return selected_positions(self._bench.session.shown)
 
     @property
     def labels(self) -> NDArray[np.int32]:
-        """Each row's cluster, numbered from 1 as in the page. A row left out has -1."""
+        """The cluster of each row, as an array numbered from 1 as in the page.
+
+        A row that is left out has -1.
+
+        Examples
+        --------
+        >>> import volviz
+        >>> viewer = volviz.view("penguins", clusters=3)
+        >>> sorted(set(viewer.labels.tolist()))
+        [-1, 1, 2, 3]
+        >>> viewer.close()
+        """
         labels = every_label(self._bench.session.shown)
         return np.where(labels < 0, labels, labels + 1)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Save the scene. A table without a file (as Parquet) and uploaded shapes go beside it."""
+        """Save the scene, which `view` and `render` can open.
+
+        A table without a file (as Parquet) and uploaded shapes go beside it.
+
+        Parameters
+        ----------
+        path : str or path
+            The TOML file to write.
+
+        Raises
+        ------
+        VolvizError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import volviz
+        >>> viewer = volviz.view("penguins", clusters=3)
+        >>> viewer.save("work.toml")
+        >>> viewer.close()
+        >>> volviz.render("work.toml", "work.png", size=(400, 300)).exists()
+        True
+        """
         shown, path = self._bench.session.shown, Path(path).absolute()
         scene, files = shown.scene, self._bench.files
         if scene.data is None or files.is_upload(scene.data):
@@ -69,7 +111,14 @@ class Viewer:
         save_scene(with_paths(scene, kept), path)
 
     def close(self) -> None:
-        """Stop serving the page."""
+        """Stop serving the page.
+
+        Examples
+        --------
+        >>> import volviz
+        >>> viewer = volviz.view("penguins", clusters=3)
+        >>> viewer.close()
+        """
         self._bench.close()
         with suppress(RuntimeError):  # Without a running loop, it has stopped already.
             self._stopping = asyncio.get_running_loop().create_task(self._bench.server.stop())

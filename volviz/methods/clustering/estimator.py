@@ -50,14 +50,20 @@ class ClusterHierarchy(ClusterMixin, BaseEstimator):
 
     Attributes
     ----------
-    labels_ : (n,) array, the leaf of each row
+    labels_ : (n,) array
+        The leaf of each row.
     cluster_centers_ : (n_clusters_, d) array
-    linkage_ : (n_clusters_ − 1, 4) array, the tree over the leaves in SciPy's format
-    n_clusters_ : the number of leaves
-    error_ : the weighted sum of the rows' distances to their centres
+        The centre of each leaf.
+    linkage_ : (n_clusters_ − 1, 4) array
+        The tree over the leaves, in SciPy's format.
+    n_clusters_ : int
+        The number of leaves.
+    error_ : float
+        The weighted sum of the rows' distances to their centres.
 
     Examples
     --------
+    >>> from volviz import ClusterHierarchy
     >>> ClusterHierarchy(2).fit([[0.0], [1.0], [10.0], [11.0]]).labels_.tolist()
     [0, 0, 1, 1]
     """
@@ -82,7 +88,34 @@ class ClusterHierarchy(ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None) -> Self:
-        """Cluster the rows of `X`. A row of weight 2 counts as two rows. `y` is ignored."""
+        """Cluster the rows of `X`.
+
+        Parameters
+        ----------
+        X : (n, d) array
+            Finite numbers.
+        y : None
+            Ignored, as in every scikit-learn estimator that needs no target.
+        sample_weight : (n,) array, optional
+            A row of weight 2 counts as two rows.
+
+        Returns
+        -------
+        ClusterHierarchy
+            This estimator, fitted.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If there are fewer distinct rows than `n_clusters`.
+
+        Examples
+        --------
+        >>> from volviz import ClusterHierarchy
+        >>> model = ClusterHierarchy(2).fit([[0.0], [1.0], [10.0], [11.0]])
+        >>> model.cluster_centers_.tolist()
+        [[0.5], [10.5]]
+        """
         options = self.get_params()
         seed = options.pop("random_state")
         if not isinstance(seed, Integral):
@@ -102,12 +135,41 @@ class ClusterHierarchy(ClusterMixin, BaseEstimator):
 
         On the fitted rows this is `labels_`, except with ``refine=False`` and a strategy other than
         "partition", which stops before every row has reached its nearest centre.
+
+        Parameters
+        ----------
+        X : (n, d) array
+            Rows with the fitted columns, on the same scale.
+
+        Returns
+        -------
+        (n,) array of int
+            Leaves, counted from 0.
+
+        Examples
+        --------
+        >>> from volviz import ClusterHierarchy
+        >>> model = ClusterHierarchy(2).fit([[0.0], [1.0], [10.0], [11.0]])
+        >>> model.predict([[2.0], [9.0]]).tolist()
+        [0, 1]
         """
         check_is_fitted(self)
         return self._fit.regions.assign(validate_data(self, X, dtype=_DTYPES, reset=False))[0]
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the fitted model to a versioned file of plain arrays."""
+        """Write the fitted model to a versioned file of plain arrays.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write, which is a ZIP in NumPy's .npz format.
+
+        Examples
+        --------
+        >>> from volviz import ClusterHierarchy
+        >>> model = ClusterHierarchy(2).fit([[0.0], [1.0], [10.0], [11.0]])
+        >>> model.save("model.npz")
+        """
         check_is_fitted(self)
         options = self.get_params()
         if not isinstance(self.random_state, Integral):
@@ -117,7 +179,31 @@ class ClusterHierarchy(ClusterMixin, BaseEstimator):
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
-        """Return the model that `save` wrote. Loading never runs code from the file."""
+        """Return the model that `save` wrote. Loading never runs code from the file.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to read.
+
+        Returns
+        -------
+        ClusterHierarchy
+            The fitted estimator.
+
+        Raises
+        ------
+        VolvizError
+            If the file is not such a model, or needs a newer volviz.
+
+        Examples
+        --------
+        >>> from volviz import ClusterHierarchy
+        >>> model = ClusterHierarchy(2).fit([[0.0], [1.0], [10.0], [11.0]])
+        >>> model.save("model.npz")
+        >>> ClusterHierarchy.load("model.npz").predict([[9.0]]).tolist()
+        [1]
+        """
         model = read_model(Path(path))
         estimator = cls()
         if unknown := model.options.keys() - estimator.get_params().keys():

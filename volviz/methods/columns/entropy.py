@@ -29,11 +29,32 @@ def entropy_matrix(
     Parameters
     ----------
     X : (n, d) array
-        NaN is a missing value. Each pair is measured on the rows that have both.
+        The table, in which NaN is a missing value. A pair is measured on the rows that have both.
     bins : 2, 4, 8, 16, 32 or 64, optional
         Nested-means bins per column. The default leaves about 35 rows in a cell.
     categorical : sequence of int
         The columns whose numbers are codes of categories, in no order.
+
+    Returns
+    -------
+    (d, d) array
+        A symmetric matrix, with 0 on the diagonal.
+
+    Raises
+    ------
+    VolvizError
+        If `X` is not a table of numbers, or `bins` or `categorical` is out of range.
+
+    Examples
+    --------
+    A parabola has no correlation, but it has structure:
+
+    >>> import numpy as np
+    >>> from volviz import entropy_matrix
+    >>> x, noise = np.random.default_rng(0).uniform(-1, 1, (2, 2000))
+    >>> matrix = entropy_matrix(np.column_stack([x, x**2, noise]))
+    >>> bool(matrix[0, 1] < 0.6 < 0.95 < matrix[0, 2])
+    True
     """
     table = _checked(X)
     rows, width = table.shape

@@ -77,6 +77,27 @@ def smart_jitter(
         Orders the rows that nothing else tells apart.
     cells, slots : int, one int per axis, or "auto"
         The sizes of the primary grid over the plot, and of the secondary grid in each cell.
+
+    Returns
+    -------
+    array
+        The new positions, in the shape and the units of `positions`.
+
+    Raises
+    ------
+    VolvizError
+        If the arrays do not match, or a grid size is out of range.
+
+    Examples
+    --------
+    Twenty rows at only two places get twenty places:
+
+    >>> import numpy as np
+    >>> from volviz import smart_jitter
+    >>> positions = np.repeat([[0.0, 0.0], [1.0, 1.0]], 10, axis=0)
+    >>> features = np.random.default_rng(0).normal(size=(20, 3))
+    >>> len(np.unique(smart_jitter(positions, features, random_state=0), axis=0))
+    20
     """
     jitter = arrange(positions, features, random_state, primary=cells, secondary=slots)
     return jitter.positions

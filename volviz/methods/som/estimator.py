@@ -25,8 +25,9 @@ class SelfOrganizingMap(BaseEstimator):
     Parameters
     ----------
     shape : (rows, columns) or "auto"
-        "auto" gives about 5√n neurons and at most 900, in a shape as elongated as the data.
+        With "auto" there are about 5√n neurons and at most 900, in a shape as long as the data's.
     topology : "rectangular" or "hexagonal"
+        Whether neurons are packed in squares or in hexagons.
     training : "batch" or "online"
         Whether neurons move once per epoch, or after every row.
     start : "pca" or "random"
@@ -51,11 +52,15 @@ class SelfOrganizingMap(BaseEstimator):
     Attributes
     ----------
     weights_ : (rows, columns, d) array
-    positions_ : (rows, columns, 2) array, the x and y of each neuron
-    labels_ : (n,) array, the winning neuron of each row, counted row by row
+        The place of each neuron among the data.
+    positions_ : (rows, columns, 2) array
+        The x and y of each neuron on the lattice.
+    labels_ : (n,) array
+        The winning neuron of each row, counted row by row.
 
     Examples
     --------
+    >>> from volviz import SelfOrganizingMap
     >>> SelfOrganizingMap((1, 2)).fit([[0.0], [1.0], [10.0], [11.0]]).labels_.tolist()
     [0, 0, 1, 1]
     """
@@ -92,7 +97,27 @@ class SelfOrganizingMap(BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
-        """Train the map on the rows of `X`. `y` is ignored."""
+        """Train the map on the rows of `X`.
+
+        Parameters
+        ----------
+        X : (n, d) array
+            Finite numbers.
+        y : None
+            Ignored, as in every scikit-learn estimator that needs no target.
+
+        Returns
+        -------
+        SelfOrganizingMap
+            This estimator, fitted.
+
+        Examples
+        --------
+        >>> from volviz import SelfOrganizingMap
+        >>> som = SelfOrganizingMap((1, 2)).fit([[0.0], [1.0], [10.0], [11.0]])
+        >>> som.weights_.shape
+        (1, 2, 1)
+        """
         options = self.get_params()
         seed = options.pop("random_state")
         if not isinstance(seed, Integral):
@@ -105,15 +130,69 @@ class SelfOrganizingMap(BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[np.int32]:
-        """Return each row's winning neuron. ``divmod(neuron, columns)`` is its row and column."""
+        """Return the winning neuron of each row of `X`.
+
+        Parameters
+        ----------
+        X : (n, d) array
+            Rows with the fitted columns, on the same scale.
+
+        Returns
+        -------
+        (n,) array of int
+            Neurons, counted row by row: ``divmod(neuron, columns)`` is the row and the column.
+
+        Examples
+        --------
+        >>> from volviz import SelfOrganizingMap
+        >>> som = SelfOrganizingMap((1, 2)).fit([[0.0], [1.0], [10.0], [11.0]])
+        >>> som.predict([[2.0], [9.0]]).tolist()
+        [0, 1]
+        """
         return self._place(X).winners
 
     def quantization_error(self, X: ArrayLike) -> float:
-        """Return the mean distance from a row of `X` to its winner."""
+        """Return the mean distance from a row of `X` to its winner.
+
+        Parameters
+        ----------
+        X : (n, d) array
+            Rows with the fitted columns, on the same scale.
+
+        Returns
+        -------
+        float
+            A distance in the units of `X`, under `metric`.
+
+        Examples
+        --------
+        >>> from volviz import SelfOrganizingMap
+        >>> som = SelfOrganizingMap((1, 2)).fit([[0.0], [1.0], [10.0], [11.0]])
+        >>> som.quantization_error(som.weights_[0])  # The neurons themselves.
+        0.0
+        """
         return self._place(X).quantization_error
 
     def topographic_error(self, X: ArrayLike) -> float:
-        """Return the share of rows of `X` whose two nearest neurons do not touch on the lattice."""
+        """Return the share of rows of `X` whose two nearest neurons do not touch on the lattice.
+
+        Parameters
+        ----------
+        X : (n, d) array
+            Rows with the fitted columns, on the same scale.
+
+        Returns
+        -------
+        float
+            From 0, for a map without folds, to 1.
+
+        Examples
+        --------
+        >>> from volviz import SelfOrganizingMap
+        >>> som = SelfOrganizingMap((1, 2)).fit([[0.0], [1.0], [10.0], [11.0]])
+        >>> som.topographic_error([[2.0], [9.0]])
+        0.0
+        """
         rows = self._checked(X)
         return self._map.topographic_error(rows)
 
