@@ -27,6 +27,7 @@ def test_a_wheel_whose_folders_take_no_cache_renders_a_bundled_scene(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(installed)
         assert "volviz/web/static/stage.js" in wheel.namelist()
+        assert "volviz/py.typed" in wheel.namelist()
     # A file in the cache folder's place stops even root, whom permissions would not.
     for package in installed.rglob("__init__.py"):
         package.with_name("__pycache__").touch()
