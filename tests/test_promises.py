@@ -38,6 +38,9 @@ METHODS = {
     volviz.DensityField: "from_labels evaluate gradient sample",
 }
 
+# A default may give a better answer than before. A saved scene keeps the one that it was made with.
+EARLIER_DEFAULTS = {"[features] scaling: string = standard"}
+
 
 def interface():
     """Yield one line for each thing that a program may rely on."""
@@ -72,7 +75,7 @@ def test_the_interface_is_the_recorded_one():
         set((FIXTURES / "interface.txt").read_text("utf-8").splitlines()),
         set(interface()),
     )
-    assert sorted(recorded - today) == [], "These were promised."
+    assert sorted(recorded - today - EARLIER_DEFAULTS) == [], "These were promised."
     assert sorted(today - recorded) == [], "These are new. If they are meant for good, record them."
 
 

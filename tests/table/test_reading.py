@@ -88,7 +88,7 @@ REFUSALS = {
     "pickle": pickle.dumps([1]),
     "Python objects": saved(lambda file: np.save(file, np.array([{}]))),
     "shape": saved(lambda file: np.save(file, np.zeros((2, 2, 2)))),
-    "limit is 20,000": b"1," * 20_001 + b"\n",
+    "limit is 100,000": b"1," * 100_001 + b"\n",
     "inside other archives": gzip.compress(gzip.compress(gzip.compress(gzip.compress(TEXT)))),
 }
 

@@ -1,6 +1,6 @@
 """Sizes past which volviz refuses quickly, instead of running out of memory slowly."""
 
-MAX_COLUMNS = 20_000
+MAX_COLUMNS = 100_000
 MAX_JSON_DEPTH = 64
 MAX_EXPANDED_BYTES = 8 * 2**30
 MAX_EXPANSION_RATIO = 500

@@ -9,6 +9,23 @@ _IDENTIFIERS = {
 }
 _SERIALS = {"no", "nr", "num", "number", "index", "row", "unnamed", "record", "case"}
 _LABELS = {"cluster", "class", "label", "target", "group", "category", "type"}
+_CLUSTERINGS = {"leiden", "louvain", "hdbscan", "dbscan", "kmeans", "phenograph", "flowsom", "snn"}
+_GROUPINGS = {
+    *("cluster", "clusters", "metacluster", "label", "labels", "batch", "plate", "lane", "well"),
+    *("replicate", "rep", "run", "donor", "subject", "patient", "participant", "respondent"),
+    *("sample", "site", "fold", "split", "file", "gate", "condition", "cohort"),
+}
+_FIELD_IDS = (
+    r"(?:sample|subject|patient|cell|obj|object|source|site|station|user|record|event|case)"
+)
+_LAYOUT = re.compile(r"(?i)(?:x_)?(?:umap|t-?sne|phate|pacmap|densmap)[ _.-]?(?:[0-3xyz])")
+_SCATTER = re.compile(r"(?i)[vbuy]?(?:fsc|ssc|fs|ss)(?:[-_. ](?:[ahwb]|lin|log|int|width)\b.*)?")
+_COORDINATES = (
+    ({"x"}, {"y"}),
+    ({"lon", "long", "longitude"}, {"lat", "latitude"}),
+    ({"easting"}, {"northing"}),
+    ({"ra", "raj"}, {"dec", "dej"}),
+)
 _YEARS = {"year", "yr", "yyyy", "jahr", "año", "année", "年"}
 _CALENDAR = _YEARS | {
     *("month", "day", "weekday", "day of week", "week", "quarter", "hour", "minute", "second"),
@@ -32,6 +49,60 @@ def names_serial(name: str) -> bool:
 def names_label(name: str) -> bool:
     """True for ``class`` or ``target``."""
     return " ".join(_words(name)) in _LABELS
+
+
+def names_bookkeeping(name: str) -> bool:
+    """True for ``leiden_0.5``, ``seurat_clusters`` or ``batch``, but not for ``sample 3``."""
+    words = _words(name)
+    if _CLUSTERINGS & set(words) or words[-1] in ("cluster", "clusters", "batch", "label"):
+        return words[0] not in ("n", "num", "number")
+    return len(words) == 1 and words[0] in _GROUPINGS and not re.search(r"\d", name)
+
+
+def names_field_identifier(name: str) -> bool:
+    """True for ``SAMPLEID``, ``report_no`` and the index that pandas stores."""
+    words = _words(name)
+    return bool(
+        re.fullmatch(rf"\w*{_FIELD_IDS}(?:id|no|nr)", words[-1])
+        or (len(words) > 1 and words[-1] in ("no", "nr") and words[0] not in ("n", "total"))
+        or re.fullmatch(r"__index_level_\d+__|Unnamed: \d+", name)
+    )
+
+
+def names_layout(name: str) -> bool:
+    """True for ``UMAP_1`` or ``tsne.y``, which were computed from the other columns."""
+    return _LAYOUT.fullmatch(name) is not None
+
+
+def names_scatter(name: str) -> bool:
+    """True for a cytometer's ``FSC-A`` or ``SSC-H``. Alone, ``SS`` may be anything."""
+    return len(name) > 2 and _SCATTER.fullmatch(name) is not None
+
+
+def names_marker(name: str) -> bool:
+    """True for an antigen such as ``CD45RA``, or a detector such as ``FL2-H`` or ``FITC-A``."""
+    return re.search(r"(?i)(?<![a-z])cd\d|^fl\d|.-[ah]$|\dDi$", name) is not None
+
+
+def names_time(name: str) -> bool:
+    """True for ``Time`` and ``time (s)``, but not for ``reaction time``."""
+    return re.fullmatch(r"(?i)time(?: ?[(\[].*|_m?s|_sec|_min)?", name) is not None
+
+
+def coordinate_pair(names: Iterable[str]) -> list[str]:
+    """Return the two names that give a place, such as ``Easting`` and ``Northing``, or none."""
+    words = {"".join(_words(name)): name for name in names}
+    for across, up in _COORDINATES:
+        pair = [words[word] for side in (across, up) for word in sorted(side & words.keys())[:1]]
+        if len(pair) == 2 and not any(re.fullmatch(r"(?i)[xy]\W?_?\d+", name) for name in pair):
+            return pair
+    return []
+
+
+def numbered_stem(name: str) -> str | None:
+    """Return ``dim`` for ``dim_12``, and None for a name that does not end in a number."""
+    found = re.fullmatch(r"(.*?)[\d_. x]*\d[\])]?", name)
+    return found[1] if found else None
 
 
 def names_year(name: str) -> bool:

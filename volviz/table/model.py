@@ -1,150 +1,39 @@
-"""`Table` and `Column`: named columns of four kinds, with notes on how they were read."""
+"""`Table`: named columns, with notes on how they were read."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from volviz.base.errors import counted
-from volviz.table.notes import Note, match_name
-from volviz.table.options import Kind
+from volviz.base.errors import VolvizError, counted
+from volviz.table.blocks import Block, dense
+from volviz.table.columns import SUMMABLE, Column, Element, Vector, take_columns
+from volviz.table.notes import Note, match_name, name_key
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["SUMMABLE", "Column", "Note", "Table"]
-
-SUMMABLE = 1e290
-"""Numbers up to this size can be added up. Some programs write 1.8e308 for "no data"."""
-
-_EPOCH = datetime(1970, 1, 1)
+__all__ = ["SUMMABLE", "Column", "Note", "Origin", "Table"]
 
 
-class Column:
-    """One column: its true cells in `series`, and a number for each of them in `values`.
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What a writer needs to give a table back in the form that it came in."""
 
-    If numbers or dates were written with more than their value, `remainder` has the rest of each
-    cell: a unit, a flag, or the word that stood in place of the value.
-    """
+    arrow_schema: Any = None
+    """The PyArrow schema of a Parquet or Arrow source."""
+    anndata: Path | None = None
+    """The path of the .h5ad file that has the same rows."""
 
-    def __init__(
-        self,
-        series: pl.Series,
-        kind: Kind,
-        unit: str | None = None,
-        remainder: pl.Series | None = None,
-    ) -> None:
-        self.series = series
-        self.name = series.name
-        self.kind = kind
-        self.unit = unit
-        self.remainder = remainder
 
-    def __repr__(self) -> str:
-        return f"<{self.kind} column {self.name!r}>"
-
-    @cached_property
-    def missing(self) -> int:
-        """The number of cells that are empty, NaN or infinite."""
-        if self.series.dtype.is_float():
-            return len(self.series) - int(self.series.is_finite().sum())
-        return self.series.null_count()
-
-    @cached_property
-    def values(self) -> NDArray[np.float64]:
-        """Numbers, dates as seconds since 1970, or codes into `levels`. NaN marks a gap."""
-        # Replacing the chunks, instead of copying beside them, keeps one copy of the column.
-        self.series = self.series.rechunk()
-        values = self.numbers()
-        values.flags.writeable = False
-        return values
-
-    def numbers(self, start: int = 0, stop: int | None = None) -> NDArray[np.float64]:
-        """Return ``values[start:stop]`` without keeping a copy of the whole column."""
-        series = self.series[start:stop]
-        if self.kind == "date":
-            return series.dt.epoch("us").cast(pl.Float64).to_numpy() / 1e6
-        if self.kind != "number":
-            series = series.cast(pl.String).cast(pl.Enum(self.levels), strict=False).to_physical()
-        values = series.cast(pl.Float64).to_numpy()
-        if self.missing > self.series.null_count():
-            return np.where(np.isfinite(values), values, np.nan)
-        return values
-
-    @cached_property
-    def levels(self) -> tuple[str, ...]:
-        """The distinct cells of a category or text column, with "site 2" before "site 10"."""
-        if self.kind in ("number", "date"):
-            return ()
-        distinct = self.series.drop_nulls().unique()
-        if distinct.dtype == pl.Enum or distinct.dtype.is_numeric():
-            return tuple(distinct.drop_nans().sort().cast(pl.String))
-        texts = distinct.cast(pl.String).sort().to_frame("text")
-        padded = (
-            pl.col("text")
-            .str.to_lowercase()
-            .str.replace_all("[0-9]+", "0" * 20 + "$0")
-            .str.replace_all("0*([0-9]{20})", "$1")
-        )
-        return tuple(texts.sort(padded, maintain_order=True)["text"])
-
-    def take(self, rows: NDArray[np.intp]) -> Column:
-        """Return the column of `rows`."""
-        remainder = None if self.remainder is None else self.remainder.gather(rows)
-        return Column(self.series.gather(rows), self.kind, self.unit, remainder)
-
-    def format(self, value: float) -> str:
-        """Return one of `values`, or a mean of them, short enough for a card or a tick."""
-        if not math.isfinite(value):
-            return ""
-        if self.kind == "number":
-            return f"{value + 0.0:.{self._digits(value)}g}" if value else "0"
-        if self.kind == "date":
-            return self._format_date(value)
-        code = round(value)
-        return self.levels[code] if 0 <= code < len(self.levels) else ""
-
-    def cells(self, rows: ArrayLike) -> list[str]:
-        """Return the true cells of `rows` as text, with "" for a missing one."""
-        series = self.series.gather(np.asarray(rows, dtype=np.intp))
-        if series.dtype.is_float():
-            texts = series.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        elif series.dtype == pl.Datetime:
-            texts = series.dt.to_string("%Y-%m-%d %H:%M:%S%.f")
-        else:
-            texts = series.cast(pl.String)
-        return texts.fill_null("").to_list()
-
-    @cached_property
-    def _spread(self) -> float:
-        """The width of the bulk of the values, which says how many digits tell them apart."""
-        sample = self.series.gather_every(max(1, len(self.series) // 2_000))
-        values = Column(sample, self.kind).numbers()
-        values = values[np.abs(values) < SUMMABLE]
-        return float(np.ptp(np.quantile(values, [0.05, 0.95]))) if len(values) else 0.0
-
-    def _digits(self, value: float) -> int:
-        magnitude = math.floor(math.log10(abs(value)))
-        digits = max(3, magnitude + 1) if magnitude < 9 else 3
-        if abs(value) * 1e-12 < self._spread:
-            digits = max(digits, magnitude - math.floor(math.log10(self._spread)) + 2)
-        return digits
-
-    def _format_date(self, seconds: float) -> str:
-        try:
-            moment = _EPOCH + timedelta(seconds=round(seconds))
-        except OverflowError:
-            return ""
-        if self.series.dtype == pl.Date or self._spread > 30 * 86_400:
-            return moment.date().isoformat()
-        return moment.isoformat(" ", "minutes" if self._spread > 3_600 else "seconds")
+_UNKNOWN = Origin()
 
 
 class Table:
@@ -153,18 +42,25 @@ class Table:
     Attributes
     ----------
     name : the file's name
-    columns : each with a `name`, a `kind` (number, category, date or text) and its `values`
+    columns : each with a `name`, a `kind` (number, category, date, text or vector) and its `values`
     notes : each guess that was made in reading it
     """
 
-    def __init__(self, name: str, columns: Iterable[Column], notes: Iterable[Note] = ()) -> None:
+    def __init__(
+        self,
+        name: str,
+        columns: Iterable[Column],
+        notes: Iterable[Note] = (),
+        origin: Origin = _UNKNOWN,
+    ) -> None:
         self.name = name
+        self.origin = origin
         self.columns = tuple(columns)
         self.notes = tuple(notes)
         self._positions = {column.name: index for index, column in enumerate(self.columns)}
 
     def __len__(self) -> int:
-        return len(self.columns[0].series)
+        return len(self.columns[0])
 
     def __repr__(self) -> str:
         shown = self.columns[:30]
@@ -182,25 +78,58 @@ class Table:
     @property
     def frame(self) -> pl.DataFrame:
         """The columns as a Polars frame, which shares their memory."""
-        return pl.DataFrame([column.series for column in self.columns])
+        return pl.DataFrame(series_of(self.columns))
+
+    @cached_property
+    def matrices(self) -> dict[Block, list[Column]]:
+        """The columns that are held together in one array, such as the genes of an .h5ad file."""
+        found: dict[Block, list[Column]] = {}
+        for column in self.columns:
+            if isinstance(column, Element):
+                found.setdefault(column.block, []).append(column)
+        return found
 
     def column(self, name: str) -> Column:
-        """Return the column called `name`, whatever its case and outer spaces."""
-        if name not in self._positions:
-            name = match_name(name, list(self._positions), self.name)
-        return self.columns[self._positions[name]]
+        """Return the column called `name`, whatever its case and outer spaces.
+
+        The elements of a vector ``v`` are called ``v.1``, ``v.2`` and so on.
+        """
+        if (found := self.find(name)) is not None:
+            return found
+        stem = self.find(name.rpartition(".")[0])
+        if isinstance(stem, Vector):
+            first, last = stem.block.names[0], stem.block.names[-1]
+            raise VolvizError(f'"{stem.name}" has the elements "{first}" to "{last}".')
+        return self.column(match_name(name, list(self._positions), self.name))
+
+    def find(self, name: str) -> Column | None:
+        """Like `column`, but return None if there is none."""
+        if (position := self._positions.get(name, self._positions.get(name.strip()))) is not None:
+            return self.columns[position]
+        if (column := self._by_key.get(name_key(name))) is not None:
+            return column
+        stem, _, number = name.strip().rpartition(".")
+        vector = self._by_key.get(name_key(stem)) if number.isdecimal() else None
+        if isinstance(vector, Vector) and 1 <= int(number) <= len(vector.elements):
+            return vector.elements[int(number) - 1]
+        return None
+
+    @cached_property
+    def _by_key(self) -> dict[str, Column]:
+        return {name_key(column.name): column for column in reversed(self.columns)}
 
     def take(self, rows: ArrayLike) -> Table:
         """Return the table of `rows`: their positions, or a mask."""
         picks = np.asarray(rows)
         picks = np.flatnonzero(picks) if picks.dtype == bool else picks.astype(np.intp)
-        return Table(self.name, (column.take(picks) for column in self.columns), self.notes)
+        origin = Origin(self.origin.arrow_schema)
+        return Table(self.name, take_columns(self.columns, picks), self.notes, origin)
 
     def describe(self) -> dict[str, Any]:
         """Return the size, a summary of each column and the notes, ready for `json.dumps`."""
         return {
             "rows": len(self),
-            "columns": [_summary(column) for column in self.columns],
+            "columns": [describe_column(column) for column in self.columns],
             "notes": [str(note) for note in self.notes],
         }
 
@@ -213,28 +142,69 @@ class Table:
         import pandas as pd
 
         # Polars' own conversion needs PyArrow, which pandas users may not have.
-        return pd.DataFrame({column.name: column.series.to_numpy() for column in self.columns})
+        return pd.DataFrame(
+            {
+                series.name: list(cells) if (cells := series.to_numpy()).ndim > 1 else cells
+                for series in series_of(self.columns)
+            }
+        )
 
 
-def _summary(column: Column) -> dict[str, Any]:
-    """Return a column's entry in `Table.describe`. The figures of dates are ISO 8601 text."""
-    figures: list[Any] = [None, None, None]
-    series = column.series
-    if column.missing < len(series):
-        if column.kind == "number":
-            values = column.numbers()
-            values = values[~np.isnan(values)] if column.missing else values
-            low, high = float(values.min()), float(values.max())
-            # Dividing first keeps a sum of huge values finite.
-            mean = (values / len(values)).sum() if max(-low, high) > SUMMABLE else values.mean()
-            figures = [float(mean), low, high]
-        elif column.kind == "date":
-            moments = pl.Series([series.mean(), None]).cast(series.dtype).head(1)
-            moments = pl.concat([moments, series.bottom_k(1), series.top_k(1)])
-            figures = moments.dt.to_string("iso:strict").to_list()
-    return {
-        "name": column.name,
-        "kind": column.kind,
-        "missing": column.missing,
-        **dict(zip(("mean", "min", "max"), figures, strict=True)),
-    }
+def series_of(columns: Iterable[Column]) -> list[pl.Series]:
+    """Return the cells of each column. A matrix is converted in one step, and becomes dense."""
+    frames: dict[Block, list[pl.Series]] = {}
+    found = []
+    for column in columns:
+        if not isinstance(column, Element):
+            found.append(column.series)
+            continue
+        block = column.block
+        if block not in frames:
+            cells = np.asfortranarray(dense(block.values))
+            frame = pl.DataFrame(cells, list(block.names), orient="row", nan_to_null=True)
+            frames[block] = frame.get_columns()
+        found.append(frames[block][column.index])
+    return found
+
+
+def describe_column(column: Column) -> dict[str, Any]:
+    """Return a column's entry in `Table.describe`. The figures of dates are ISO 8601 text.
+
+    Cells beyond a detection limit are counted, and take no part in the figures.
+    """
+    entry: dict[str, Any] = {"name": column.name, "kind": column.kind, "missing": column.missing}
+    entry |= zip(("mean", "min", "max"), _figures(column), strict=True)
+    if isinstance(column, Vector):
+        entry["length"] = len(column.block.names)
+    if column.unit:
+        entry["unit"] = column.unit
+    if column.censored is not None:
+        entry["below_limit"] = int((column.censored < 0).sum())
+        entry["above_limit"] = int((column.censored > 0).sum())
+    return entry
+
+
+def measured_values(column: Column) -> NDArray[np.float64]:
+    """Return the numbers of a column that are neither missing nor beyond a detection limit."""
+    values = column.numbers()
+    if column.censored is not None:
+        values = values[column.censored.fill_null(0).to_numpy() == 0]
+    return values[~np.isnan(values)] if column.missing else values
+
+
+def _figures(column: Column) -> list[Any]:
+    if column.kind not in ("number", "date") or column.missing == len(column):
+        return [None] * 3
+    if isinstance(column, Element):
+        return column.block.figures[:, column.index].tolist()
+    if column.kind == "date":
+        series = column.series
+        moments = pl.Series([series.mean(), None]).cast(series.dtype).head(1)
+        moments = pl.concat([moments, series.bottom_k(1), series.top_k(1)])
+        return moments.dt.to_string("iso:strict").to_list()
+    if not len(values := measured_values(column)):
+        return [None] * 3
+    low, high = float(values.min()), float(values.max())
+    # Dividing first keeps a sum of huge values finite.
+    mean = (values / len(values)).sum() if max(-low, high) > SUMMABLE else values.mean()
+    return [float(mean), low, high]

@@ -14,6 +14,8 @@ class Note:
 
     text: str
     option: str | None = None
+    is_revision: bool = False
+    """Whether it reports a reading that differs from the one that version 1 scenes were made on."""
 
     def __str__(self) -> str:
         return f"{self.text} To change this, use {flag(self.option)}." if self.option else self.text

@@ -6,8 +6,20 @@ from pydantic import Field
 
 from volviz.base.settings import Names, NameValuePairs, Settings
 
-Kind = Literal["number", "category", "date", "text"]
-Scaling = Literal["standard", "robust", "range", "log", "whiten", "none"]
+Kind = Literal["number", "category", "date", "text", "vector"]
+Scaling = Literal[
+    "auto",
+    "standard",
+    "robust",
+    "range",
+    "log",
+    "whiten",
+    "none",
+    "cosine",
+    "arcsinh",
+    "clr",
+    "counts",
+]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 
@@ -46,7 +58,7 @@ class Reading(Settings):
     """The order of day, month and year in a date such as 01/02/2020."""
 
     column_kinds: Annotated[dict[str, Kind], NameValuePairs] = Field(default_factory=dict)
-    """The kinds of columns, as name=kind: number, category, date or text."""
+    """The kinds of columns, as name=kind: number, category, date, text or vector."""
 
 
 class Features(Settings):
@@ -55,8 +67,23 @@ class Features(Settings):
     columns: Names = ()
     """The columns to cluster: a:z is a run, and -b leaves one out. By default, the measurements."""
 
-    scaling: Scaling = "standard"
-    """How columns are brought to one scale."""
+    column_choice: Literal["auto", "earlier"] = "auto"
+    """How the default columns are chosen. earlier also takes batches, times and the like."""
+
+    scaling: Scaling = "auto"
+    """How columns are brought to one scale. auto picks by the kind of data."""
+
+    cofactor: Annotated[float, Field(gt=0)] | None = None
+    """What arcsinh divides by first. By default it follows each channel's noise."""
+
+    compensate: bool = True
+    """Undo the spillover between cytometry channels, if the file has a matrix for it."""
+
+    variable_columns: Annotated[int, Field(ge=0)] | Literal["auto"] = "auto"
+    """Keep only this many of the most variable columns. 0 keeps all."""
+
+    components: Annotated[int, Field(ge=0, le=1_000)] | Literal["auto"] = "auto"
+    """Cluster on this many principal components of the scaled columns. 0 takes the columns."""
 
     column_weights: Annotated[dict[str, Annotated[float, Field(ge=0, le=1e6)]], NameValuePairs] = (
         Field(default_factory=dict)

@@ -166,4 +166,4 @@ def test_a_date_is_left_out_with_a_note():
     table = read_table(pl.DataFrame({"when": days, "a": [1.5, 0.2, 3.1], "b": [2.5, 9.1, 4.4]}))
     features = build_features(table, Features())
     assert features.names == ("a", "b")
-    assert [note.text for note in features.notes] == ['Left out of the clustering (dates): "when".']
+    assert features.notes[1].text == 'Left out of the clustering: "when" (dates).'

@@ -1,116 +1,159 @@
 """Which columns are worth clustering when the user names none."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
+from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError
-from volviz.table.column_names import (
-    abbreviates_calendar_part,
-    names_calendar_part,
-    names_identifier,
-    names_label,
-    names_serial,
-    names_year,
-)
-from volviz.table.model import Column, Note, Table
-from volviz.table.notes import listed
+from volviz.table.column_names import numbered_stem
+from volviz.table.columns import Column, Element, Vector, scalar_columns
+from volviz.table.features.auto_scaling import SERIES, Evidence
+from volviz.table.features.bookkeeping import split_bookkeeping, why_not_measured
+from volviz.table.model import Note, Table
+from volviz.table.options import Features
 
 MAX_LEVELS = 50
 """A column with more levels than this is not one-hot encoded unless it is named."""
 
 _SPARSE_SHARE = 0.7
+_LONG_VECTOR = 8
+_WIDE, _ENDS = 500, 30
+_ROLE_REASONS = {"instrument": "time and scatter", "unstained": "no marker", "index": "row numbers"}
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    """The scalar columns to cluster, and the others under the reason to leave them out."""
+
+    chosen: list[Column]
+    left_out: dict[str, list[Column]] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
 
 
 def choose_columns(
-    table: Table, rows: NDArray[np.intp] | None, *, one_hot: bool, exclude: tuple[str, ...]
-) -> tuple[list[Column], list[Note]]:
-    """Return the columns that hold measurements, and a note for each reason to leave some out."""
+    table: Table, rows: Indices | None, features: Features, exclude: tuple[str, ...]
+) -> ColumnChoice:
+    """Return the columns that hold measurements."""
     excluded = {table.column(name) for name in exclude}
+    is_earlier = features.column_choice == "earlier"
+    candidates = scalar_columns(table.columns) if is_earlier else table.columns
     left_out: dict[str, list[Column]] = defaultdict(list)
-    chosen: list[Column] = []
-    for column in table.columns:
-        if column.kind == "number" and column not in excluded:
-            reason = _why_not_measured(column, table, rows)
-            (left_out[reason] if reason else chosen).append(column)
-        elif column.kind == "date" and column not in excluded:
-            left_out["dates"].append(column)
+    left_out["labels"] += excluded
+    candidates = [column for column in candidates if column not in excluded]
+    numbers = [column for column in candidates if column.kind == "number"]
+    left_out["dates"] += (column for column in candidates if column.kind == "date")
 
-    # A date tells when a row was measured, so it counts only if there is little else.
-    if len(chosen) < 2:
-        chosen += left_out.pop("parts of a date", [])
+    if is_earlier:
+        chosen = _measured(numbers, table, rows, left_out, ends=len(numbers))
+    else:
+        vectors = [c for c in candidates if isinstance(c, Vector) and c.missing < len(table)]
+        chosen = _choose_numbers(numbers, vectors, table, rows, left_out)
     chosen, left_out["too often missing"] = _split_sparse(chosen, len(table))
 
     notes = []
-    if one_hot or not chosen:
-        categories = [
-            column
-            for column in table.columns
-            if column.kind == "category" and column not in excluded and len(column.levels) > 1
-        ]
+    if features.one_hot or not chosen:
+        categories = [c for c in candidates if c.kind == "category" and len(c.levels) > 1]
         left_out["too many levels"] = [c for c in categories if len(c.levels) > MAX_LEVELS]
         categories = [column for column in categories if len(column.levels) <= MAX_LEVELS]
-        if categories and not one_hot:
+        if categories and not features.one_hot:
             text = "No column holds measurements, so the categories are clustered."
             notes.append(Note(text, "columns"))
         chosen += categories
     for last_resort in ("labels", "row numbers", "identifiers", "constant", "dates"):
-        chosen = chosen or left_out.pop(last_resort, [])
+        chosen = chosen or [c for c in left_out.pop(last_resort, []) if c not in excluded]
     if not chosen:
         raise VolvizError(
             f"{table.name} has no numbers, dates or categories to cluster. If a column holds "
             "numbers, say so with --column-kinds NAME=number."
         )
 
-    for reason, columns in left_out.items():
-        if columns:
-            names = listed(column.name for column in columns)
-            notes.append(Note(f"Left out of the clustering ({reason}): {names}.", "columns"))
     kept = set(chosen)
-    return [column for column in table.columns if column in kept], notes
+    placed = kept.union(*left_out.values())
+    for column in candidates:
+        if column not in placed and not isinstance(column, Vector):
+            left_out["empty" if column.missing == len(table) else "not numbers"].append(column)
+    in_order = [column for column in scalar_columns(table.columns) if column in kept]
+    return ColumnChoice(in_order, {why: some for why, some in left_out.items() if some}, notes)
 
 
-def _why_not_measured(column: Column, table: Table, rows: NDArray[np.intp] | None) -> str | None:
-    series = column.series if rows is None else column.series.gather(rows)
-    if column.missing:
-        series = series.filter(series.is_finite())
-    if series.is_empty():
-        return "empty"
-    # Most columns prove themselves in their first rows, which spares a pass over the rest.
-    head = series.head(1_000).cast(float).to_numpy()
-    if head.min() == head.max() and series.min() == series.max():
-        return "constant"
-    if (head != np.round(head)).any():
-        return None
+def _choose_numbers(
+    numbers: list[Column],
+    vectors: list[Vector],
+    table: Table,
+    rows: Indices | None,
+    left_out: dict[str, list[Column]],
+) -> list[Column]:
+    """Return a matrix, a vector or a series of columns if there is one, and else all measured."""
+    matrix: list[Column] = [column for column in numbers if isinstance(column, Element)]
+    plain = [column for column in numbers if not isinstance(column, Element)]
+    stored = [vector for vector in vectors if vector.role == "components"][:1]
+    if stored:
+        left_out["summed up by the components"] = matrix
+        main, reason = scalar_columns(stored), "beside the components"
+    elif matrix:
+        main, reason = matrix, "beside the matrix"
+    else:
+        plain = _without_roles(plain, left_out)
+        plain, bookkeeping = split_bookkeeping(_measured(plain, table, rows, left_out), table)
+        for why, columns in bookkeeping.items():
+            left_out[why] += columns
+        longest = max(vectors, key=lambda vector: len(vector.elements), default=None)
+        if longest is not None and len(longest.elements) >= min(_LONG_VECTOR, len(plain) + 1):
+            stored, main, reason = [longest], list(longest.elements), "beside the vector"
+        elif main := _series(plain, np.arange(len(table)) if rows is None else rows):
+            reason = "beside the series"
+        else:
+            return plain + scalar_columns(vectors)
+    taken = {*main, *stored}
+    left_out[reason] = [column for column in (*plain, *vectors) if column not in taken]
+    return main
 
-    name = column.name
-    if names_calendar_part(name) or (names_year(name) and 1000 <= head.min() <= head.max() <= 2200):
-        return "parts of a date"
-    if abbreviates_calendar_part(name, (other.name for other in table.columns)):
-        return "parts of a date"
-    if _counts_rows(column, named_so=names_serial(name)):
-        return "row numbers"
-    if names_identifier(name):
-        return "identifiers"
-    if names_label(name) and series.n_unique() <= MAX_LEVELS:
-        return "labels"
-    return None
+
+def _without_roles(columns: list[Column], left_out: dict[str, list[Column]]) -> list[Column]:
+    """Leave out what the file itself marks as no measurement, unless too little would remain."""
+    for role, reason in _ROLE_REASONS.items():
+        rest = [column for column in columns if column.role != role]
+        if sum(column.role not in _ROLE_REASONS for column in rest) >= (role != "index") + 1:
+            left_out[reason] += (column for column in columns if column.role == role)
+            columns = rest
+    return columns
 
 
-def _counts_rows(column: Column, *, named_so: bool) -> bool:
-    """Say whether a column of whole numbers only tells rows apart."""
-    count = len(column.series)
-    head = column.numbers(0, 1_000)
-    if column.missing or count < 5 or len(np.unique(head)) < len(head):
-        return False
-    values = column.numbers()
-    steps = np.diff(values)
-    if (steps == 1).all() or (named_so and (steps > 0).all()):
-        return True
-    # Row numbers that were shuffled, or thinned a little by a filter.
-    dense = count >= 30 and np.ptp(values) < 1.2 * count
-    return bool((dense or (named_so and count >= 30)) and column.series.n_unique() == count)
+def _measured(
+    numbers: Sequence[Column],
+    table: Table,
+    rows: Indices | None,
+    left_out: dict[str, list[Column]],
+    ends: int = _ENDS,
+) -> list[Column]:
+    """Of a wide table only the ends are examined: in between, ID2 and MARCH1 are genes."""
+    chosen: list[Column] = []
+    for index, column in enumerate(numbers):
+        is_inside = len(numbers) > _WIDE and ends <= index < len(numbers) - ends
+        reason = None if is_inside else why_not_measured(column, table, rows)
+        (left_out[reason] if reason else chosen).append(column)
+    # A date tells when a row was measured, so it counts only if there is little else.
+    return chosen + (left_out.pop("parts of a date", []) if len(chosen) < 2 else [])
+
+
+def _series(columns: list[Column], rows: Indices) -> list[Column]:
+    """Return the elements of an embedding that was saved as numbered columns, beside a few more.
+
+    So too for a short one, if all the others were joined to it from another file.
+    """
+    stems = [numbered_stem(column.name) for column in columns]
+    stem = next(iter(Counter(stems).most_common(1)), (None,))[0]
+    series = [c for c, own in zip(columns, stems, strict=True) if own == stem is not None]
+    others = set(columns) - set(series)
+    if not others or len(series) < _LONG_VECTOR:
+        return []
+    if all(column.role == "joined" for column in others):
+        return series
+    is_long = len(series) >= max(SERIES, 10 * len(others))
+    return series if is_long and Evidence(series, rows, ()).share_a_unit() else []
 
 
 def _split_sparse(columns: list[Column], rows: int) -> tuple[list[Column], list[Column]]:

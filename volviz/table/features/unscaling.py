@@ -9,8 +9,12 @@ from volviz.table.features.scaling import NumberScale, Scaler
 def unscaled(scaler: Scaler, values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return (n, d) features in their columns' units. A category's level becomes its share.
 
-    A column with the weight 0 has left no trace in the features, and gets its mean.
+    There is one column for each of ``scaler.names``. A column with the weight 0 has left no trace
+    in the features, and gets its mean. A row whose size was scaled away gets the median size.
     """
+    if scaler.components is not None:
+        lengths = (scaler.components**2).sum(axis=1)  # They are at right angles to each other.
+        values = scaler.loadings(values / lengths)
     if scaler.weights is not None:
         values = values / np.where(scaler.weights > 0, scaler.weights, np.inf)
     if scaler.whitening is not None:
@@ -20,10 +24,15 @@ def unscaled(scaler: Scaler, values: NDArray[np.float64]) -> NDArray[np.float64]
     for scale, block in zip(scaler.scales, np.split(values, edges[:-1], axis=1), strict=True):
         offsets = block / (scale.factor or np.inf)
         if isinstance(scale, NumberScale):
-            blocks.append(_exponential(offsets + scale.center, scale.log_unit))
+            own = _exponential(offsets + scale.center, scale.log_unit)
+            blocks.append(scale.cofactor * np.sinh(own) if scale.cofactor else own)
         else:
             blocks.append(offsets + scale.shares)
-    return np.hstack(blocks)
+    values = np.hstack(blocks)
+    if scaler.row_scale is not None:
+        is_number = [isinstance(s, NumberScale) for s in scaler.scales for _ in s.names]
+        values[:, is_number] = scaler.row_scale.invert(values[:, is_number])
+    return values
 
 
 def _exponential(values: NDArray[np.float64], unit: float | None) -> NDArray[np.float64]:

@@ -52,7 +52,7 @@ def test_the_longest_list_is_read_unless_another_is_named(read):
         (json.dumps(RECORDS)[:-9], "cut short"),
         ('{"a": 1}\n{"a": oops}\n', "line 2"),
         ("[]", "no list of records"),
-        (json.dumps([dict.fromkeys(range(20_001), 1)]), "limit is 20,000"),
+        (json.dumps([dict.fromkeys(range(100_001), 1)]), "limit is 100,000"),
     ],
     ids=["deep", "very deep", "truncated", "invalid", "empty", "wide"],
 )

@@ -1,0 +1,161 @@
+"""Telling what kind of data some columns hold, and so which scaling suits them."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from volviz.base.arrays import Floats, Indices
+from volviz.table.blocks import dense
+from volviz.table.column_names import names_marker, names_scatter, numbered_stem
+from volviz.table.columns import SUMMABLE, Column
+from volviz.table.features.column_group import ColumnGroup, sample_rows
+from volviz.table.options import Scaling
+
+SERIES = 32
+"""So many numbered columns, with like ranges, are taken for the parts of one measurement."""
+
+_WIDE = 100
+_SAMPLE_CELLS = 4_000_000
+_WHOLES = (1, 100, 1_000, 1_000_000)
+
+
+class Verdict(NamedTuple):
+    """A scaling, and the kind of data that calls for it."""
+
+    scaling: Scaling
+    kind: str
+
+
+ORDINARY = Verdict("standard", "ordinary columns")
+_INTENSITIES = Verdict("arcsinh", "cytometry intensities")
+_DIRECTIONS = Verdict("cosine", "rows that differ in direction, at any length")
+
+
+class Evidence:
+    """A sample of the number columns that are to be clustered."""
+
+    def __init__(self, columns: Sequence[Column], rows: Indices, others: Sequence[Column]) -> None:
+        self.columns, self.others = columns, others
+        group = ColumnGroup(columns)
+        self.block, self.is_sparse = group.block, group.is_sparse
+        size = int(np.clip(_SAMPLE_CELLS // len(columns), 100, 1_000))
+        values = dense(group.read(sample_rows(rows, size)))
+        values[np.abs(values) > SUMMABLE**0.5] = np.nan
+        self.values: Floats = values[:, ~np.isnan(values).all(axis=0)]
+        self.lows = np.fmin.reduce(self.values, initial=np.inf)
+        self.highs = np.fmax.reduce(self.values, initial=-np.inf)
+        self.width = self.values.shape[1]
+        self.is_vector = self.block is not None and self.block.is_vector
+
+    def verdict(self) -> Verdict:
+        """Return the scaling that `auto` picks."""
+        if self.width < 2:
+            return ORDINARY
+        if all(column.role == "components" for column in self.columns):
+            return Verdict("none", "principal components")
+        if self._are_intensities():
+            return _INTENSITIES
+        if self._are_counts():
+            return Verdict("counts", "counts")
+        if self._are_parts():
+            return Verdict("clr", "parts of a whole")
+        if not self.share_a_unit():
+            return ORDINARY
+        if self.is_vector and self.width >= 64 and np.mean(self.values < 0) > 0.25:
+            return Verdict("cosine", "an embedding")
+        if self._differ_in_direction():
+            return _DIRECTIONS
+        return Verdict("none", "columns that share one unit")
+
+    def suggestion(self) -> Verdict | None:
+        """Return a scaling that may suit ordinary columns better, on too little to pick it."""
+        if not 2 <= self.width <= 10 * _WIDE or len(self.values) < 50:
+            return None
+        if self._have_like_ranges() and self._differ_in_direction():
+            return _DIRECTIONS
+        lower, middle, top = _quantiles(self.values, [0.1, 0.5, 0.98])
+        if np.mean((lower < 0) & (top > np.maximum(-10 * lower, 500))) >= 0.6:
+            return Verdict("arcsinh", "intensities with noise around zero")
+        if np.mean((middle > 0) & (lower >= 0) & (top > 10 * middle)) >= 0.6:
+            return Verdict("log", "amounts that span orders of magnitude")
+        return None
+
+    def share_a_unit(self) -> bool:
+        """Say whether the columns are the elements of an embedding, pixels or the like."""
+        if self.is_sparse:
+            return True
+        stems = {numbered_stem(column.name) for column in self.columns}
+        if len(stems) == 1 and str(stems.copy().pop()).lower() in ("pc", "x_pca", "pca"):
+            return True
+        is_series = len(stems) == 1 and None not in stems and self.width >= SERIES
+        is_long_vector = self.is_vector and self.width >= 8
+        return (is_series or is_long_vector or self.width >= _WIDE) and self._have_like_ranges()
+
+    def _have_like_ranges(self) -> bool:
+        ranges = (self.highs - self.lows)[self.highs > self.lows]
+        if not len(ranges):
+            return False
+        # Some language models have a few elements that are far larger than the rest.
+        top = 0.95 if self.is_vector and self.width >= 64 else 1
+        narrow, usual, wide = np.quantile(ranges, [0.25, 0.5, top])
+        return bool(wide <= 5 * usual and usual <= 10 * narrow)
+
+    def _are_intensities(self) -> bool:
+        """Say whether these are a cytometer's channels, and are not transformed yet."""
+        if all(column.role in ("intensity", "unstained", "instrument") for column in self.columns):
+            return bool(np.median(self.highs) > 30)
+        if self.width > _WIDE:
+            return False
+        has_scatter = any(names_scatter(column.name) for column in self.others)
+        markers = sum(names_marker(column.name) for column in self.columns)
+        if not has_scatter and markers < max(3, self.width / 3):
+            return False
+        lower, top = _quantiles(self.values, [0.1, 0.99])
+        return bool(np.mean((top > 100) & (top > 20 * np.abs(lower))) >= 0.5)
+
+    def _are_counts(self) -> bool:
+        is_matrix = self.block is not None and not self.is_vector
+        if self.width < (20 if is_matrix else _WIDE) or self.lows.min() < 0:
+            return False
+        # Pixels, genotypes and ratings have a ceiling, which many of their columns reach.
+        if np.mean(self.highs[self.highs > 0] >= 0.9 * self.highs.max()) > 0.1:
+            return False
+        values = np.nan_to_num(self.values)
+        if not (positive := values[values > 0]).size:
+            return False
+        is_skewed = positive.mean() > 2 * np.median(positive)
+        has_zeros = positive.size < 0.9 * values.size
+        if (positive % 1 == 0).all():
+            return bool(is_matrix or is_skewed or positive.size < 0.7 * values.size)
+        is_genome = is_matrix or self.width >= 10 * _WIDE  # Such as reads per million.
+        return bool(is_genome and has_zeros and is_skewed and positive.max() > 50)
+
+    def _are_parts(self) -> bool:
+        """Say whether each row adds up to one whole, although its parts vary."""
+        rows = self.values[~np.isnan(self.values).any(axis=1)]
+        if self.width < 3 or len(rows) < 5 or self.lows.min() < 0 or np.mean(rows == 0) > 0.3:
+            return False
+        sums = rows.sum(axis=1)
+        is_closed = any(np.mean(np.abs(sums / whole - 1) < 0.03) >= 0.9 for whole in _WHOLES)
+        return is_closed and bool(sums.var() < 0.1 * rows.var(axis=0).sum())
+
+    def _differ_in_direction(self) -> bool:
+        """Say whether rows that point the same way still differ widely in length."""
+        rows = self.values[~np.isnan(self.values).any(axis=1)][:500]
+        lengths = np.linalg.norm(rows, axis=1)
+        rows, lengths = rows[lengths > 0], lengths[lengths > 0]
+        if self.width < 5 or len(rows) < 30 or np.mean(rows < 0) < 0.2:
+            return False
+        likeness = (rows / lengths[:, None]) @ (rows / lengths[:, None]).T
+        np.fill_diagonal(likeness, -1)
+        ratios = np.abs(np.log(lengths / lengths[likeness.argmax(axis=1)]))
+        # In a round normal cloud the median ratio is about 0.7 / √d.
+        return bool(np.median(ratios) > max(0.25, 1.4 / np.sqrt(self.width)))
+
+
+def _quantiles(values: Floats, shares: list[float]) -> Floats:
+    with warnings.catch_warnings(action="ignore"):
+        quantile = np.nanquantile if np.isnan(values).any() else np.quantile
+        return quantile(values, shares, axis=0)

@@ -1,0 +1,62 @@
+"""Making a very wide table narrow: its most variable columns, and their principal components."""
+
+import numpy as np
+
+from volviz.base.arrays import Floats, Indices
+from volviz.table.blocks import Matrix, is_sparse
+
+_TREND_BINS = 20
+_EXTRA_DIRECTIONS = 10
+_POWER_STEPS = 4
+
+
+def moments(values: Matrix) -> tuple[Floats, Floats]:
+    """Return the mean and the variance of each column, without its gaps."""
+    if is_sparse(values):
+        values = values.copy()
+        values.data[np.isnan(values.data)] = 0
+        means = values.mean(axis=0)
+        return means, np.maximum((values * values).mean(axis=0) - means**2, 0)
+    present = ~np.isnan(values)
+    if present.all():
+        return values.mean(axis=0), values.var(axis=0)
+    counts = np.maximum(present.sum(axis=0), 1)
+    means = values.sum(axis=0, where=present) / counts
+    return means, ((values - means) ** 2).sum(axis=0, where=present) / counts
+
+
+def most_variable(means: Floats, variances: Floats, count: int, *, beyond_trend: bool) -> Indices:
+    """Return the `count` columns with the most variance, ascending. Constant ones are left out.
+
+    Parameters
+    ----------
+    beyond_trend : whether to count only the variance beyond that of columns with a like mean.
+        Among counts, the rest is sampling noise (Lun, McCarthy and Marioni 2016).
+    """
+    varying = np.flatnonzero(variances > 0)
+    if not len(varying):
+        return np.arange(min(count, len(means)))
+    excess = variances[varying]
+    if beyond_trend and len(varying) > 10 * _TREND_BINS:
+        bins = np.array_split(varying[np.argsort(means[varying], kind="stable")], _TREND_BINS)
+        trend = np.array([(np.median(means[b]), np.median(variances[b])) for b in bins])
+        excess = excess - np.interp(means[varying], *trend.T)
+    return np.sort(varying[np.argsort(-excess, kind="stable")[:count]])
+
+
+def leading_components(values: Matrix, count: int) -> tuple[Floats, Floats]:
+    """Return the (k, d) main directions of centred rows, and the rows' spread along each.
+
+    This is randomized subspace iteration (Halko, Martinsson and Tropp 2011), with a fixed seed.
+    """
+    width = min(count + _EXTRA_DIRECTIONS, *values.shape)
+    basis = np.random.default_rng(0).standard_normal((values.shape[1], width), np.float32)
+    for _ in range(_POWER_STEPS):
+        basis = values.T @ np.linalg.qr(values @ basis)[0]
+        basis /= np.maximum(np.abs(basis).max(), np.finfo(np.float32).tiny)
+    projected = np.linalg.qr(values @ basis)[0].T @ values
+    _, sizes, directions = np.linalg.svd(projected.astype(float), full_matrices=False)
+    kept = min(count, max(1, int(np.count_nonzero(sizes > 1e-5 * sizes[0]))))
+    directions = directions[:kept]
+    largest = directions[np.arange(kept), np.abs(directions).argmax(axis=1)]
+    return directions * np.sign(largest)[:, None], sizes[:kept] / np.sqrt(len(values))
