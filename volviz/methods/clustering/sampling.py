@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-_STRAY_QUANTILE = 0.99
-_STRAY_FACTOR = 2
+_OUTLIER_QUANTILE = 0.99
+_OUTLIER_FACTOR = 2
 _THINNED_VALUES = 2**21
 _FEWEST_THINNED = 2000
 
@@ -55,15 +55,17 @@ def with_outliers(
     A rare group may have no row in a uniform sample. Its rows then lie far from every centre, so
     they are sampled again, apart from the others and much more densely.
     """
-    is_stray = distances > _STRAY_FACTOR * np.quantile(distances[sample.index], _STRAY_QUANTILE)
-    strays = np.flatnonzero(is_stray if weights is None else is_stray & (weights > 0))
-    kept = ~is_stray[sample.index]
-    if len(strays) <= np.count_nonzero(~kept):
+    is_outlier = distances > _OUTLIER_FACTOR * np.quantile(
+        distances[sample.index], _OUTLIER_QUANTILE
+    )
+    outliers = np.flatnonzero(is_outlier if weights is None else is_outlier & (weights > 0))
+    kept = ~is_outlier[sample.index]
+    if len(outliers) <= np.count_nonzero(~kept):
         return None
     size = max(1, len(sample.index) // 4)
-    extra = draw(len(strays), None if weights is None else weights[strays], size, random)
+    extra = draw(len(outliers), None if weights is None else weights[outliers], size, random)
     return Sample(
-        np.concatenate([sample.index[kept], strays[extra.index]]),
+        np.concatenate([sample.index[kept], outliers[extra.index]]),
         np.concatenate([sample.weights[kept], extra.weights]),
         complete=False,
     )

@@ -81,12 +81,12 @@ class DaskEngine(Engine):
             with suppress(ValueError):
                 return sys.modules["distributed"].get_client(), lambda: None
         with ExitStack() as stack:
-            keeper = None if self.scheduler else stack.enter_context(closing(ClusterProcess()))
+            process = None if self.scheduler else stack.enter_context(closing(ClusterProcess()))
             report(f"Joining {self.scheduler}" if self.scheduler else "Starting Dask")
             from distributed import Client
             from distributed.comm import get_address_host_port, resolve_address
 
-            address = keeper.address() if keeper else self.scheduler
+            address = process.address() if process else self.scheduler
             try:
                 # A client that is given a bad address hangs when it is collected.
                 get_address_host_port(resolve_address(address))

@@ -1,6 +1,6 @@
 """A local Dask cluster, run in a separate process.
 
-The keeper ends its workers as soon as its standard input closes, which happens however volviz
+The process ends its workers as soon as its standard input closes, which happens however volviz
 ends. Ctrl-C does not reach them, and a user's script needs no ``__main__`` guard to start them.
 """
 
