@@ -93,6 +93,29 @@ class Table:
         """Return the column called `name`, whatever its case and outer spaces.
 
         The elements of a vector ``v`` are called ``v.1``, ``v.2`` and so on.
+
+        Parameters
+        ----------
+        name : str
+            The name of the column.
+
+        Returns
+        -------
+        Column
+            It has a `name`, a `kind` (number, category, date or text) and its `values`.
+
+        Raises
+        ------
+        VolvizError
+            If there is no such column. The message suggests the nearest name.
+
+        Examples
+        --------
+        >>> import polars as pl
+        >>> import volviz
+        >>> table = volviz.read_table(pl.DataFrame({"depth": [1.5, 2.5], "mass": [3.0, 7.0]}))
+        >>> table.column("Depth").values.tolist()
+        [1.5, 2.5]
         """
         if (found := self.find(name)) is not None:
             return found
@@ -126,7 +149,22 @@ class Table:
         return Table(self.name, take_columns(self.columns, picks), self.notes, origin)
 
     def describe(self) -> dict[str, Any]:
-        """Return the size, a summary of each column and the notes, ready for `json.dumps`."""
+        """Return the size, a summary of each column and the notes, ready for `json.dumps`.
+
+        Returns
+        -------
+        dict
+            With the keys "rows", "columns" and "notes". Each column has a "name", a "kind", a count
+            of "missing" cells and, for numbers and dates, a "mean", a "min" and a "max".
+
+        Examples
+        --------
+        >>> import polars as pl
+        >>> import volviz
+        >>> table = volviz.read_table(pl.DataFrame({"depth": [1.5, 2.5], "mass": [3.0, 7.0]}))
+        >>> table.describe()["columns"][1]["mean"]
+        5.0
+        """
         return {
             "rows": len(self),
             "columns": [describe_column(column) for column in self.columns],
@@ -134,11 +172,39 @@ class Table:
         }
 
     def to_polars(self) -> pl.DataFrame:
-        """Return the table as a Polars frame."""
+        """Return the table as a Polars frame.
+
+        Returns
+        -------
+        polars.DataFrame
+            The parsed columns, which share their memory with the table.
+
+        Examples
+        --------
+        >>> import polars as pl
+        >>> import volviz
+        >>> table = volviz.read_table(pl.DataFrame({"depth": [1.5, 2.5], "mass": [3.0, 7.0]}))
+        >>> table.to_polars().columns
+        ['depth', 'mass']
+        """
         return self.frame
 
     def to_pandas(self) -> pd.DataFrame:
-        """Return the table as a pandas frame."""
+        """Return the table as a pandas frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The parsed columns. This needs pandas, but not PyArrow.
+
+        Examples
+        --------
+        >>> import polars as pl
+        >>> import volviz
+        >>> table = volviz.read_table(pl.DataFrame({"depth": [1.5, 2.5], "mass": [3.0, 7.0]}))
+        >>> table.to_pandas().shape
+        (2, 2)
+        """
         import pandas as pd
 
         # Polars' own conversion needs PyArrow, which pandas users may not have.
