@@ -25,8 +25,8 @@ def eventually(look):
 
 
 class Display:
-    def __init__(self):
-        command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x800x24", "-noreset"]
+    def __init__(self, size="1280x800"):
+        command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-noreset"]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.name = f":{int(self.process.stdout.readline())}"
         self.environment = os.environ | {"DISPLAY": self.name}
@@ -44,9 +44,9 @@ class Display:
 
 
 class Desktop:
-    def __init__(self, display, folder, arguments, environment):
+    def __init__(self, display, folder, arguments, environment, module="volviz"):
         self.display, self._errors = display, folder / "errors.txt"
-        command = [sys.executable, "-m", "volviz", "desktop", *map(str, arguments)]
+        command = [sys.executable, "-m", module, "desktop", *map(str, arguments)]
         with self._errors.open("w") as errors:
             self.process = subprocess.Popen(
                 command,

@@ -1,13 +1,15 @@
 import os
 import subprocess
 import sys
+from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
 import volviz
-from tests.desktop.conftest import colorful, eventually
+from tests.desktop.conftest import PATIENCE, Desktop, Display, colorful, eventually
 from volviz.analysis.sources import open_source
 from volviz.desktop import toolbar
 from volviz.drawing.layers import draw
@@ -64,6 +66,27 @@ def test_mouse_and_keys_drive_the_window(desktop, display, tmp_path):
     assert shot.size == (2 * PLOT[0], 2 * PLOT[1])
     assert np.abs(np.asarray(shot).astype(int) - Image.open(large)).mean() < 0.05
     app.quit()
+
+
+def test_a_retina_window_keeps_its_size_in_points_and_closes_without_an_event(tmp_path):
+    root = {"PYTHONPATH": str(Path(__file__).parents[2])}
+    flags = ["penguins", "--clusters=3", "--resolution=16", "--mode=skeleton"]
+    with closing(Display("2560x1600")) as display:
+        app = Desktop(display, tmp_path, flags, root, "tests.desktop.as_on_macos")
+        try:
+            app.wait_until_drawn()
+            pixels = display.pixels()
+            assert (pixels[2 * toolbar.HEIGHT - 1, -1] == pixels[0, 0]).all()  # The bar's corners.
+            assert (pixels[2 * toolbar.HEIGHT, -1] == pixels[-1, -1]).all()
+            assert pixels[-1, -1].tolist() == [17, 20, 27]
+            display.xdotool("mousemove", 2 * 40, 2 * 20, "click", 1)  # The button for shells.
+            display.xdotool("mousemove", 2 * 102, 2 * 71, "click", 1)  # The level's slider.
+            scene = app.scene()
+            assert (scene.display.mode, scene.bodies.level) == ("shell", 1)
+            app.keys("F12")
+            assert app.process.wait(PATIENCE) == 0, app.errors
+        finally:
+            app.process.kill()
 
 
 @pytest.mark.parametrize(

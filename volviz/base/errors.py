@@ -1,4 +1,4 @@
-"""The one error that users see, and the wording that helps them fix it."""
+"""The errors that users see, and the wording that helps them fix one."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -16,6 +16,14 @@ class VolvizError(ValueError):
     ...     print(error)
     There is no setting "clustres". Did you mean "clusters"?
     """
+
+
+class FileChanged(VolvizError):
+    """A table's file is no longer what it was when it was opened. Reading it again would help."""
+
+
+class MissingFile(VolvizError):
+    """A file is not there, at least for the process that looked."""
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -4,10 +4,11 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from volviz.base.errors import VolvizError
+from volviz.base.signals import unwinding_on_signals
 
 
 @contextmanager
@@ -16,15 +17,23 @@ def replacing(path: Path) -> Iterator[Path]:
     check_destination(path)
     target = path.resolve()
     draft = target.with_name(f".volviz-{secrets.token_hex(4)}{path.suffix}")
-    try:
-        yield draft
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise VolvizError(f"Cannot write {path}: {error.strerror or error}.") from error
-    finally:
-        draft.unlink(missing_ok=True)
+    with unwinding_on_signals():
+        try:
+            yield draft
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        except OSError as error:
+            raise cannot_write(path, error) from error
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def cannot_write(path: Path, error: OSError) -> VolvizError:
+    """Return the message for a failed write, without the name of any draft."""
+    reason = error.strerror or re.sub(r" \(os error \d+\).*", "", str(error))  # As Polars puts it.
+    return VolvizError(f"Cannot write {path}: {reason.rstrip('.')}.")
 
 
 def check_destination(path: Path, *inputs: Path | None) -> None:

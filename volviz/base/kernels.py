@@ -9,6 +9,7 @@ import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from contextvars import copy_context
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -16,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from volviz.base.kernel_cache import KernelCache
 from volviz.base.progress import COMPILING, report
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,10 +31,10 @@ def kernel(function: Function) -> Function:
     Sums may be reordered so that they vectorize; NaN and infinity keep their meaning.
     """
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder at all is writable.
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # No folder at all is writable.
+        compiled._cache = KernelCache(function)  # Where ``cache=True`` puts Numba's own.
+    return cast(Function, compiled)
 
 
 def in_chunks(work: Callable[[int, int], Result], count: int, size: int) -> list[Result]:

@@ -1,14 +1,16 @@
 """Results go to standard output. Progress, notes and errors go to standard error."""
 
+import signal
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich.console import Console
 from rich.text import Text
 
 from volviz.base.errors import VolvizError
 from volviz.base.progress import COMPILING, DONE, watching
+from volviz.base.signals import Terminated, unwinding_on_signals
 
 # Without markup, a column called [bold] stays a name.
 results = Console(markup=False, emoji=False, highlight=False)
@@ -39,8 +41,13 @@ def reporting() -> Iterator[None]:
             spinner.start()
 
     try:
-        with watching(show):
-            yield
+        with unwinding_on_signals(), watching(show):
+            try:
+                yield
+            except KeyboardInterrupt as stop:
+                with suppress(OSError):  # The terminal may be gone.
+                    messages.print("Stopped.")
+                sys.exit(128 + (stop.number if isinstance(stop, Terminated) else signal.SIGINT))
     except VolvizError as error:
         spinner.stop()
         messages.print(Text.assemble(("Error: ", "bold red"), str(error)))
@@ -54,8 +61,5 @@ def reporting() -> Iterator[None]:
     except MemoryError:
         messages.print("Error: there is not enough memory for this. Try fewer columns or rows.")
         sys.exit(1)
-    except KeyboardInterrupt:
-        messages.print("Stopped.")
-        sys.exit(130)
     finally:
         spinner.stop()

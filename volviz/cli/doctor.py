@@ -2,12 +2,15 @@ import platform
 import subprocess
 import sys
 from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryFile
 from typing import NamedTuple
 
 import rich_click as click
 from rich.text import Text
 
 from volviz import __version__
+from volviz.base.errors import counted
 from volviz.cli.console import results
 
 # In a process of its own, because a broken graphics driver can take its process down.
@@ -27,6 +30,7 @@ except VolvizError as error:
     print(error)
     raise SystemExit(1)
 """
+_MOVE_CACHE = "Set NUMBA_CACHE_DIR to a writable folder."
 
 
 class Check(NamedTuple):
@@ -65,18 +69,35 @@ def command() -> None:
 def _kernels() -> Check:
     import numba
 
-    from volviz.fields.lines import hermite
+    from volviz.base.kernel_cache import damaged_files
+    from volviz.fields import lines
 
-    folder = hermite.stats.cache_path  # type: ignore[attr-defined]
-    if folder is None:
+    if (place := lines.hermite.stats.cache_path) is None:  # type: ignore[attr-defined]
+        return Check("Kernels", False, f"are compiled on every run. {_MOVE_CACHE}")
+    # Numba keeps one folder for each of ours: inside it, or beside the others in its own place.
+    package = Path(lines.__file__).parents[1]
+    folder = package if Path(place).is_relative_to(package) else Path(place).parent
+    try:
+        with TemporaryFile(dir=place) as probe:
+            probe.write(bytes(2**16))
+        damaged = [path for path in damaged_files(folder) if _is_ours(path, package)]
+        for path in damaged:
+            path.unlink()
+    except OSError as error:
         return Check(
-            "Kernels", False, "are compiled on every run. Set NUMBA_CACHE_DIR to a writable folder."
+            "Kernels", False, f"cannot be kept in {folder}: {error.strerror}. {_MOVE_CACHE}"
         )
-    return Check(
-        "Kernels",
-        True,
-        f"run on {numba.config.NUMBA_NUM_THREADS} threads, and are kept in {folder}",
-    )
+    finding = f"run on {numba.config.NUMBA_NUM_THREADS} threads, and are kept under {folder}"
+    if damaged:
+        finding += f". Removed {counted(len(damaged), 'damaged file')}, to be compiled again."
+    return Check("Kernels", True, finding)
+
+
+def _is_ours(cached: Path, package: Path) -> bool:
+    """Numba's own place is shared. It names each folder after the source's, as ``fields_1f3a``."""
+    source = package.rglob(f"{cached.name.partition('.')[0]}.py")
+    homes = tuple(f"{file.parent.name}_" for file in source)
+    return cached.is_relative_to(package) or cached.parent.name.startswith(homes)
 
 
 def _drawing() -> Check:

@@ -1,8 +1,9 @@
-import signal
+from contextlib import suppress
 from typing import Any
 
 import rich_click as click
 
+from volviz.base.signals import Terminated
 from volviz.cli.flags import command_with, scene_sections
 from volviz.scene.bundled import DEFAULT
 from volviz.scene.computing import Computing
@@ -15,6 +16,5 @@ def command(source: str, **settings: Any) -> None:
     """Explore a table in the browser. Prints the page's address, and runs until Ctrl-C."""
     from volviz.api import view
 
-    # Being told to end is like Ctrl-C: uploads are deleted, and any Dask workers stopped.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    view(source, **settings)
+    with suppress(Terminated):  # That is how a server is meant to end.
+        view(source, **settings)

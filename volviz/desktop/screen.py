@@ -1,5 +1,6 @@
 """The native window: it shows an image, and reports the mouse and the keys."""
 
+import sys
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -47,9 +48,23 @@ def require_display() -> None:
         raise VolvizError(NO_DISPLAY)
 
 
+def pixels_per_point() -> float:
+    """Return 2 on a Retina screen. Other systems enlarge the whole window by themselves."""
+    if sys.platform != "darwin":
+        return 1
+    import AppKit
+
+    screen = AppKit.NSScreen.mainScreen()
+    return screen.backingScaleFactor() if screen else 1
+
+
 class Screen:
+    """A window that opens at a `size` in points. From then on, everything is in pixels."""
+
     def __init__(self, title: str, size: tuple[int, int]) -> None:
         self.is_open = True
+        self.scale = pixels_per_point()
+        size = round(size[0] * self.scale), round(size[1] * self.scale)
         self._events: list[Event] = []
         self._plotter = pv.Plotter(
             window_size=list(size), title=title, off_screen=False, notebook=False
@@ -75,7 +90,12 @@ class Screen:
 
     def events(self) -> list[Event]:
         """Return what has happened since the last call."""
+        before = self.size
         self._interactor.ProcessEvents()
+        if self._interactor.GetDone():  # On macOS, the close button sends no ExitEvent.
+            self.quit()
+        elif self.size != before:  # It may have been dragged to another screen.
+            self.scale = pixels_per_point()
         events, self._events = self._events, []
         return events
 

@@ -30,7 +30,7 @@ class Button:
 
 
 class PlacedWidget(NamedTuple):
-    """A widget, and the pixels that it takes up."""
+    """A widget, and the points that it takes up."""
 
     widget: Button | Slider
     left: float
@@ -77,9 +77,11 @@ def widget_at(spots: Sequence[PlacedWidget], x: float, y: float) -> PlacedWidget
     return None
 
 
-def draw_bar(spots: Sequence[PlacedWidget], theme: Theme, width: int) -> Image.Image:
-    image = Image.new("RGB", (_SMOOTHING * width, _SMOOTHING * HEIGHT), theme.grid)
-    draw, face, unit = ImageDraw.Draw(image), font(_SMOOTHING * _SIZE), _SMOOTHING
+def draw_bar(spots: Sequence[PlacedWidget], theme: Theme, width: int, scale: float) -> Image.Image:
+    """Return the bar, `width` pixels wide, with `scale` pixels to each point of the widgets."""
+    unit = round(_SMOOTHING * scale)
+    image = Image.new("RGB", (_SMOOTHING * width, unit * HEIGHT), theme.grid)
+    draw, face = ImageDraw.Draw(image), font(unit * _SIZE)
     for widget, *box in spots:
         left, right, top, bottom = (unit * edge for edge in box)
         if isinstance(widget, Button):

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from contextlib import closing
 from functools import lru_cache, partial
+from math import dist
 from typing import Protocol, get_args
 
 from PIL import Image
@@ -27,7 +28,7 @@ IDLE_SECONDS = 0.01
 
 _SIZE = (1280, 800)
 _STEREO = (None, *get_args(Stereo))
-_CLICK_SLACK = 3  # Pixels that a click may wander before it is a drag.
+_CLICK_SLACK = 3  # Points that a click may wander before it is a drag.
 
 
 class Viewpoint(keys.CameraRig, Protocol):
@@ -70,6 +71,8 @@ class Window:
         """Act on the mouse and the keys, and paint whatever has changed."""
         for event in self.screen.events():
             self._handle(event)
+        if not self.screen.is_open:  # There may be nothing left to draw on.
+            return
         explorer, hint = self._explorer, self._hint()
         plot = self.viewpoint.image(self._plot_size, self._stereo)
         note = hint or explorer.status
@@ -82,7 +85,8 @@ class Window:
             note,
         )
         if state != self._state:
-            self._bar = toolbar.draw_bar(self._spots(), explorer.shown.picture.theme, plot.width)
+            theme = explorer.shown.picture.theme
+            self._bar = toolbar.draw_bar(self._spots(), theme, plot.width, self.screen.scale)
         if plot is not self._plot or state != self._state:
             self._plot, self._state = plot, state
             self.screen.show(self._painted(plot, note))
@@ -90,7 +94,11 @@ class Window:
     @property
     def _plot_size(self) -> tuple[int, int]:
         width, height = self.screen.size
-        return max(width, 32), max(height - toolbar.HEIGHT, 16)
+        return max(width, 32), max(height - self._bar_height, 16)
+
+    @property
+    def _bar_height(self) -> int:
+        return round(toolbar.HEIGHT * self.screen.scale)
 
     def _spots(self) -> list[PlacedWidget]:
         explorer, scene = self._explorer, self._explorer.session.scene
@@ -114,12 +122,14 @@ class Window:
             Button("Save", "Save the scene there (S)", partial(explorer.save, ".toml")),
             Button("Help", "List the keys (H)", self._switch_help, self._helping),
         ]
-        return toolbar.lay_out(modes, actions, explorer.sliders, self._plot_size[0])
+        width = round(self._plot_size[0] / self.screen.scale)
+        return toolbar.lay_out(modes, actions, explorer.sliders, width)
 
     def _spot_under(self, event: Event | None) -> PlacedWidget | None:
-        if event is None or event.y >= toolbar.HEIGHT:
+        if event is None or event.y >= self._bar_height:
             return None
-        return toolbar.widget_at(self._spots(), event.x, event.y)
+        scale = self.screen.scale
+        return toolbar.widget_at(self._spots(), event.x / scale, event.y / scale)
 
     def _hint(self) -> str:
         hovering = self._pointer is not None and self._pointer.kind == "move" and not self._press
@@ -127,18 +137,19 @@ class Window:
         return spot.hint if spot else ""
 
     def _painted(self, plot: Image.Image, note: str) -> Image.Image:
-        shown = self._explorer.shown
+        shown, scale = self._explorer.shown, self.screen.scale
         theme, (width, height) = shown.picture.theme, plot.size
-        image = Image.new("RGB", (width, height + toolbar.HEIGHT))
+        image = Image.new("RGB", (width, height + self._bar_height))
         image.paste(self._bar)
-        image.paste(plot, (0, toolbar.HEIGHT))
+        image.paste(plot, (0, self._bar_height))
         page = eye_page(plot.size, self._stereo)
 
         def hang(lines: list[Line], wide: int, across: float, down: float) -> None:
-            room = (page.width - 24, height - 56)
-            panel = _panel(tuple(lines), theme, wide, min(page.scale, 1), room)
-            x = 12 + round(across * (room[0] - panel.width))
-            y = toolbar.HEIGHT + 8 + round(down * (room[1] - panel.height))
+            room = (page.width - round(24 * scale), height - round(56 * scale))
+            size = min(max(page.scale, 0.8 * scale), scale)
+            panel = _panel(tuple(lines), theme, wide, size, room)
+            x = round(12 * scale + across * (room[0] - panel.width))
+            y = self._bar_height + round(8 * scale + down * (room[1] - panel.height))
             for start in range(0, width - 1, page.width):  # Once for each eye.
                 image.paste(panel, (start + x, y), panel)
 
@@ -171,29 +182,29 @@ class Window:
             self._release(event)
 
     def _drag(self, event: Event) -> None:
-        press, last = self._press, self._pointer
+        press, last, scale = self._press, self._pointer, self.screen.scale
         if press is None or last is None:
             self._pointer = event
-        elif press.y < toolbar.HEIGHT:
+        elif press.y < self._bar_height:
             spot = self._spot_under(press)
             if spot and not isinstance(slider := spot.widget, Button):
-                value = slider.low + spot.share(event.x) * (slider.high - slider.low)
+                value = slider.low + spot.share(event.x / scale) * (slider.high - slider.low)
                 self._explorer.change(**slider.set_to(value))
-        elif self._dragged or abs(event.x - press.x) + abs(event.y - press.y) > _CLICK_SLACK:
+        elif self._dragged or dist((event.x, event.y), (press.x, press.y)) > _CLICK_SLACK * scale:
             right, down = event.x - last.x, event.y - last.y
             self._pointer, self._dragged = event, True
             if press.shift or press.kind == "grab":
                 pixel = 2.5 / self._plot_size[1]
                 self.viewpoint.pan(-pixel * right, pixel * down)
             else:
-                self.viewpoint.turn(-0.4 * right, 0.4 * down)
+                self.viewpoint.turn(-0.4 * right / scale, 0.4 * down / scale)
 
     def _release(self, event: Event) -> None:
         press, self._press, self._pointer = self._press, None, event
         if press is None or press.kind != "press" or self._dragged:
             return
-        if press.y >= toolbar.HEIGHT:
-            self.viewpoint.pick(press.x, press.y - toolbar.HEIGHT, self._plot_size, self._stereo)
+        if press.y >= self._bar_height:
+            self.viewpoint.pick(press.x, press.y - self._bar_height, self._plot_size, self._stereo)
         elif (spot := self._spot_under(press)) and isinstance(spot.widget, Button):
             spot.widget.press()
 
@@ -204,15 +215,15 @@ class Window:
         self._helping = not self._helping
 
     def _screenshot(self) -> None:
-        width, height = self._plot_size
-        self._explorer.save(".png", Output(size=(2 * width, 2 * height), stereo=self._stereo))
+        width, height = (round(2 * side / self.screen.scale) for side in self._plot_size)
+        self._explorer.save(".png", Output(size=(width, height), stereo=self._stereo))
 
 
 @lru_cache(maxsize=8)
 def _panel(
     lines: tuple[Line, ...], theme: Theme, width: int, scale: float, room: tuple[int, int]
 ) -> Image.Image:
-    panel = text_panel(lines, theme, width, max(scale, 0.8))
+    panel = text_panel(lines, theme, width, scale)
     panel.thumbnail((max(room[0], 1), max(room[1], 1)), Image.Resampling.LANCZOS)
     return panel
 

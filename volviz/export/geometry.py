@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
+from vtkmodules.vtkIOXML import vtkXMLImageDataWriter, vtkXMLPolyDataWriter
 
 from volviz.analysis.bodies.weights import BodySet
 from volviz.analysis.layout import Axis
@@ -21,6 +22,8 @@ from volviz.export.options import Output
 from volviz.fields.density import DensityField
 from volviz.fields.grid import Grid, cubic_cells
 
+_STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+
 
 def surfaces_of(analysis: Analysis) -> tuple[Picture, list[Surface]]:
     """Return the mode's surfaces, without text. If it has none, the bodies' contours."""
@@ -33,7 +36,13 @@ def surfaces_of(analysis: Analysis) -> tuple[Picture, list[Surface]]:
 
 
 def write_stl(analysis: Analysis, path: Path, output: Output) -> None:
-    _save(_merged(surfaces_of(analysis)[1]), path)
+    mesh = _merged(surfaces_of(analysis)[1])
+    corners = np.asarray(mesh.points)[mesh.regular_faces]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    facets = np.zeros(len(corners), _STL_FACET)
+    facets["normal"] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    facets["corners"] = corners
+    path.write_bytes(b"volviz".ljust(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
 
 
 def write_vtp(analysis: Analysis, path: Path, output: Output) -> None:
@@ -48,7 +57,7 @@ def write_vtp(analysis: Analysis, path: Path, output: Output) -> None:
         [np.zeros(len(s.points)) if s.clusters is None else s.clusters for s in surfaces]
     ).astype(np.int32)
     _describe(mesh, picture, [surface.name for surface in surfaces])
-    _save(mesh, path)
+    _save(mesh, vtkXMLPolyDataWriter(), path)
 
 
 def write_vti(analysis: Analysis, path: Path, output: Output) -> None:
@@ -68,7 +77,7 @@ def write_vti(analysis: Analysis, path: Path, output: Output) -> None:
     image.point_data["cluster"] = np.append(numbers, 0).astype(np.int16)[body]
     image.point_data["color"] = np.vstack([colors, np.zeros(3, np.uint8)])[body]
     _describe(image, picture, [analysis.name(node) for node in bodies.nodes])
-    _save(image, path)
+    _save(image, vtkXMLImageDataWriter(), path)
 
 
 def _body_in_each_cell(bodies: BodySet, grid: Grid) -> NDArray[np.int16]:
@@ -115,10 +124,11 @@ def _describe(mesh: Any, picture: Picture, names: list[str]) -> None:
     mesh.field_data["stage_scale"] = 1 / _data_frame(picture.axes)[1]
 
 
-def _save(mesh: Any, path: Path) -> None:
+def _save(mesh: Any, writer: Any, path: Path) -> None:
+    """Write through Python, because VTK can crash when a disk is full."""
     report("Writing")
-    path.touch()  # VTK would only log that it may not write here.
-    with pv.VtkErrorCatcher(send_to_logging=False) as caught:
-        mesh.save(path)
-    if caught.error_events:
-        raise OSError("VTK could not finish it. Is the disk full?")
+    writer.SetInputData(mesh)
+    writer.SetDataModeToBinary()
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    path.write_bytes(writer.GetOutputString().encode())

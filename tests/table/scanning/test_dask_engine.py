@@ -1,5 +1,6 @@
 """Against a real scheduler and worker processes, on loopback."""
 
+import json
 import logging
 import os
 import signal
@@ -26,7 +27,7 @@ from volviz.analysis.reports.labelled import every_label, write_labelled
 from volviz.api import analyze
 from volviz.base.progress import Cancelled, watching
 from volviz.cli import main
-from volviz.table.scanning import dask_engine
+from volviz.table.scanning import dask_engine, local_cluster
 
 SETTINGS = {"sample_rows": 3_000, "clusters": 5, "seed": 3}
 
@@ -217,6 +218,62 @@ def test_ctrl_c_leaves_no_output_and_no_process_of_its_own_cluster(parts, tmp_pa
     assert len(children) >= 2
     wait_until(lambda: not any(map(is_alive, children)), seconds=5)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_its_own_cluster_reads_no_pipe_and_ends_when_volviz_is_killed(parts, tmp_path):
+    command = ["view", parts, "--sample-rows", "3000", "--engine", "dask", "--no-browser"]
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    process = psutil.Popen([sys.executable, "-m", "volviz", *command], env=environment)
+    try:
+        wait_until(lambda: len(process.children(recursive=True)) > 2)
+        children = process.children(recursive=True)
+        if sys.platform == "linux":  # Reading one, while starting workers, hangs on Windows.
+            assert os.readlink(f"/proc/{process.children()[0].pid}/fd/0") == os.devnull  # noqa: PTH115
+    finally:
+        process.kill()
+    wait_until(lambda: not any(map(is_alive, children)), seconds=20)
+    process.wait()
+    assert list(tmp_path.glob("volviz-dask-*")) == []
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [("import time; time.sleep(60)", "did not start"), ("import os; os._exit(1)", "ended while")],
+)
+def test_its_own_cluster_is_given_up_if_it_hangs_or_dies(
+    fault, message, parts, tmp_path, monkeypatch
+):
+    (tmp_path / "sitecustomize.py").write_text(fault)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(local_cluster, "_START_SECONDS", 0.5 if "sleep" in fault else 60)
+    before = set(psutil.Process().children())
+    with pytest.raises(VolvizError, match=f"{message}.*--engine local"):
+        len(analyze(parts, engine="dask", **SETTINGS).table)
+    assert set(psutil.Process().children()) == before
+
+
+def test_a_scheduler_or_a_worker_without_volviz_is_named(parts, tmp_path):
+    def start(program, *arguments):
+        # In that folder, "volviz" is an empty package, like the stranger's of that name.
+        command = [sys.executable, "-m", f"distributed.cli.dask_{program}", "--host=127.0.0.1"]
+        quiet = ["--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+        started.append(subprocess.Popen([*command, *quiet, *arguments], cwd=tmp_path))
+
+    (tmp_path / "volviz.py").touch()
+    started, card = [], tmp_path / "scheduler.json"
+    with patch.dict(os.environ), loopback_cluster(0) as good:
+        try:
+            start("scheduler", "--port=0", f"--scheduler-file={card}")
+            start("worker", "--no-nanny", good.scheduler_address)
+            wait_until(lambda: good.scheduler.workers and card.exists() and card.stat().st_size)
+            bad = json.loads(card.read_text())["address"]
+            for address, member in (bad, "scheduler"), (good.scheduler_address, "worker"):
+                with pytest.raises(VolvizError, match=f"{member} at tcp.* does not have volviz"):
+                    len(analyze(parts, scheduler=address).table)
+        finally:
+            for process in started:
+                process.kill()
+                process.wait()
 
 
 def is_alive(process):

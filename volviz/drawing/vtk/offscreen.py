@@ -140,7 +140,21 @@ def hidden_window() -> Any:
     window.SetOffScreenRendering(True)
     window.SetMultiSamples(0)
     window.SetAlphaBitPlanes(True)
+    if sys.platform == "darwin":
+        _keep_out_of_the_dock(window)
     window.Initialize()
     if not window.GetInitialized():
         raise VolvizError(NO_OPENGL)
     return window
+
+
+def _keep_out_of_the_dock(window: Any) -> None:
+    """VTK gives a process a Dock icon when it makes a Cocoa window, even a hidden one."""
+    import AppKit
+
+    if hasattr(window, "SetConnectContextToNSView"):
+        window.SetConnectContextToNSView(False)
+    # A framework build of Python gets an icon all the same, unless it asks for none first.
+    if AppKit.NSApp() is None:  # Otherwise the icon is that of a program that hosts us.
+        application = AppKit.NSApplication.sharedApplication()
+        application.setActivationPolicy_(AppKit.NSApplicationActivationPolicyAccessory)

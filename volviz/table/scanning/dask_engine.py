@@ -1,5 +1,6 @@
 """Passes over a table's chunks on a `dask.distributed` cluster, which does all the scheduling."""
 
+import pkgutil
 import sys
 import weakref
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +11,8 @@ from importlib.util import find_spec
 from time import monotonic, sleep
 from typing import Any
 
-from volviz.base.errors import VolvizError
+from volviz import __version__
+from volviz.base.errors import MissingFile, VolvizError
 from volviz.base.progress import report
 from volviz.table.scanning.chunks import Chunk, FrameChunk
 from volviz.table.scanning.engine import POLL_SECONDS, Engine, Result
@@ -18,6 +20,7 @@ from volviz.table.scanning.local_cluster import ClusterProcess
 
 _CONNECT_SECONDS = 5
 _SECONDS_WITHOUT_WORKERS = 60
+_ASK_VERSION = (pkgutil.resolve_name, "volviz:__version__")  # A call that needs no code of ours.
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,13 @@ class DaskEngine(Engine):
                         f"Every Dask worker that took chunk {index + 1} of the table died. "
                         "They may need more memory."
                     ) from None
+                except MissingFile as error:
+                    raise VolvizError(
+                        f"{error} Every Dask worker must find it under that path."
+                    ) from None
+                except Exception:
+                    _check_workers(client)  # One may have joined since this pass began.
+                    raise
         finally:
             for future in futures:  # The scheduler drops what nobody waits for.
                 future.release()
@@ -77,9 +87,13 @@ class DaskEngine(Engine):
     @cached_property
     def _connection(self) -> tuple[Any, Callable[[], Any]]:
         """The client, and what closes it. That also runs when the engine or Python goes."""
+        current = None
         if self.scheduler is None and "distributed" in sys.modules:
             with suppress(ValueError):
-                return sys.modules["distributed"].get_client(), lambda: None
+                current = sys.modules["distributed"].get_client()
+        if current is not None:
+            _check_cluster(current)
+            return current, lambda: None
         with ExitStack() as stack:
             process = None if self.scheduler else stack.enter_context(closing(ClusterProcess()))
             report(f"Joining {self.scheduler}" if self.scheduler else "Starting Dask")
@@ -97,6 +111,8 @@ class DaskEngine(Engine):
                     "that the address has the form tcp://HOST:PORT."
                 ) from error
             stack.callback(client.close)
+            if process is None:
+                _check_cluster(client)
             return client, weakref.finalize(self, stack.pop_all().close)
 
     def _wait_for(self, future: Any, tell: Callable[[], None]) -> None:
@@ -114,6 +130,31 @@ class DaskEngine(Engine):
                 staffed = monotonic()
         if client.status != "running" or future.cancelled():
             raise VolvizError(f"{where} stopped answering.")
+
+
+def _check_cluster(client: Any) -> None:
+    """Refuse a cluster that cannot load our tasks. The scheduler unpacks them too."""
+    try:
+        version = client.run_on_scheduler(*_ASK_VERSION)
+    except (ImportError, AttributeError):
+        version = None
+    _check_version(f"The Dask scheduler at {client.scheduler.address}", version)
+    _check_workers(client)
+
+
+def _check_workers(client: Any) -> None:
+    for address, version in client.run(*_ASK_VERSION, on_error="return").items():
+        if not isinstance(version, OSError):  # It has just left.
+            _check_version(f"The Dask worker at {address}", version)
+
+
+def _check_version(member: str, version: object) -> None:
+    if version != __version__:
+        has = f"has volviz {version}" if isinstance(version, str) else "does not have volviz"
+        raise VolvizError(
+            f"{member} {has}. Install volviz {__version__}, from the same source as here, for the "
+            "scheduler and every worker, and start them again."
+        )
 
 
 def _report_done(activity: str, futures: list[Any]) -> None:
