@@ -1,6 +1,5 @@
 """Passes over a table's chunks on a `dask.distributed` cluster, which does all the scheduling."""
 
-import pkgutil
 import sys
 import weakref
 from collections.abc import Callable, Iterator, Sequence
@@ -8,10 +7,10 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib.util import find_spec
+from pkgutil import resolve_name
 from time import monotonic, sleep
 from typing import Any
 
-from volviz import __version__
 from volviz.base.errors import MissingFile, VolvizError
 from volviz.base.progress import report
 from volviz.table.scanning.chunks import Chunk, FrameChunk
@@ -20,7 +19,7 @@ from volviz.table.scanning.local_cluster import ClusterProcess
 
 _CONNECT_SECONDS = 5
 _SECONDS_WITHOUT_WORKERS = 60
-_ASK_VERSION = (pkgutil.resolve_name, "volviz:__version__")  # A call that needs no code of ours.
+_VERSION = "volviz:__version__"  # `resolve_name` finds it on a computer that has no code of ours.
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +134,7 @@ class DaskEngine(Engine):
 def _check_cluster(client: Any) -> None:
     """Refuse a cluster that cannot load our tasks. The scheduler unpacks them too."""
     try:
-        version = client.run_on_scheduler(*_ASK_VERSION)
+        version = client.run_on_scheduler(resolve_name, _VERSION)
     except (ImportError, AttributeError):
         version = None
     _check_version(f"The Dask scheduler at {client.scheduler.address}", version)
@@ -143,16 +142,16 @@ def _check_cluster(client: Any) -> None:
 
 
 def _check_workers(client: Any) -> None:
-    for address, version in client.run(*_ASK_VERSION, on_error="return").items():
+    for address, version in client.run(resolve_name, _VERSION, on_error="return").items():
         if not isinstance(version, OSError):  # It has just left.
             _check_version(f"The Dask worker at {address}", version)
 
 
 def _check_version(member: str, version: object) -> None:
-    if version != __version__:
+    if version != (ours := resolve_name(_VERSION)):
         has = f"has volviz {version}" if isinstance(version, str) else "does not have volviz"
         raise VolvizError(
-            f"{member} {has}. Install volviz {__version__}, from the same source as here, for the "
+            f"{member} {has}. Install volviz {ours}, from the same source as here, for the "
             "scheduler and every worker, and start them again."
         )
 
