@@ -21,7 +21,7 @@ def blobs(rows=150):
 
 class Shot:
     def __init__(self, data, size=(640, 420), **settings):
-        self.analysis = analyze(data, **{"resolution": 64} | settings)
+        self.analysis = analyze(data, **{"resolution": 64, "show_names": False} | settings)
         self.picture = draw(self.analysis)
         self.page = Page(*size)
         self.view = self.page.view(self.picture, self.analysis.scene.camera)

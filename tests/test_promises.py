@@ -39,7 +39,7 @@ METHODS = {
 }
 
 # A default may give a better answer than before. A saved scene keeps the one that it was made with.
-EARLIER_DEFAULTS = {"[features] scaling: string = standard"}
+EARLIER_DEFAULTS = {"[features] scaling: string = standard", "[display] max_rows: integer = 5000"}
 
 
 def interface():

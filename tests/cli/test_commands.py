@@ -108,7 +108,7 @@ def test_a_name_that_looks_like_markup_is_printed_as_it_is(tmp_path):
         ("cluster wine -o a.txt", ".parquet"),
         ("view wine --columns nothing", 'no column "nothing"'),
         ("render wine -o a.png --mode x-ray", 'Did you mean "xray"'),
-        ("render wine -o a.pdf", "though matrix can"),
+        ("render wine --mode matrix -o a.gif", "though shell can"),
         ("info missing.csv", "no file missing.csv"),
     ],
 )

@@ -89,7 +89,7 @@ def test_one_far_outlier_is_counted_and_the_bulk_fills_the_box(extra_columns):
 def test_a_sample_and_rows_left_out_are_stated():
     table = blobs(3000)
     table[5, "x"] = None
-    caption = Shot(table, clusters=3).caption
+    caption = Shot(table, clusters=3, max_rows=5000).caption
     assert "9,000 rows · 1 left out for missing values" in caption
     assert "uniform sample of 5,000" in caption
     assert "90%" in caption

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from volviz.analysis.layout import Axis
+from volviz.drawing.framing import framing
 from volviz.drawing.layers.skeleton import ball
 from volviz.drawing.picture import THEMES, Picture, Volume
-from volviz.drawing.view import framing
 from volviz.drawing.vtk.snapshot import eye_page, snapshot
 from volviz.fields.grid import Grid
 from volviz.scene.sections import Camera

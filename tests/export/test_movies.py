@@ -3,7 +3,12 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
+from volviz.api import analyze
 from volviz.base.progress import Cancelled, watching
+from volviz.drawing.layers import draw
+from volviz.drawing.page import Page
+from volviz.export.movies import orbit_zoom
+from volviz.scene.sections import Camera
 
 SIZE = (400, 260)
 
@@ -16,11 +21,12 @@ def still(render, **settings):
     return np.asarray(Image.open(render("still.png", size=SIZE, **settings))).astype(float)
 
 
-def test_gif_orbits_once_in_even_steps(render):
+def test_gif_orbits_once_in_even_steps(render, balls):
     with Image.open(render("a.gif", size=SIZE, duration=0.32, azimuth=0)) as gif:
         assert (gif.info["loop"], gif.info["duration"]) == (0, 80)
         frames = [np.asarray(frame.convert("RGB")) for frame in ImageSequence.Iterator(gif)]
-    stills = [still(render, azimuth=turn, zoom=0.88) for turn in (0, 90, 180, 270)]
+    zoom = orbit_zoom(draw(analyze(balls, labels="kind")), Page(*SIZE), Camera(azimuth=0))
+    stills = [still(render, azimuth=turn, zoom=zoom) for turn in (0, 90, 180, 270)]
     assert [nearest(frame, stills) for frame in frames] == [0, 1, 2, 3]
     assert np.abs(frames[1] - stills[1]).mean() < 1
 

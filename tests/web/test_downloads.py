@@ -15,7 +15,7 @@ def test_export_menu_writes_other_formats_and_cancels_a_long_one(workbench, tmp_
     page = bench.page
 
     ask_for(bench, "PNG image")
-    page.get_by_label("Size in pixels", exact=True).fill("900x300")
+    page.get_by_label("Size", exact=True).fill("900x300")
     page.get_by_label("Transparent background").check()
     image = Image.open(bench.download(tmp_path, "Download"))
     assert image.size == (900, 300)

@@ -96,7 +96,7 @@ def test_open_select_look_inside_save_reopen_and_export(workbench, tmp_path):
 def test_one_selection_is_shared_and_counts_every_row_of_a_sorted_file(workbench, tmp_path):
     table = blobs(10_000)
     table.write_parquet(tmp_path / "blobs.parquet")
-    bench = workbench(tmp_path / "blobs.parquet", "--clusters", 3, "--resolution", 48)
+    bench = workbench(tmp_path / "blobs.parquet", "--clusters", 3, "--max-rows", 5000)
     page = bench.page
     expect(page.locator(".volviz-caption")).to_contain_text("uniform sample of 5,000")
     expect(page.locator(".parallel")).to_contain_text("uniform sample of 700 of 30,000 rows")

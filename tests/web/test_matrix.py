@@ -67,6 +67,8 @@ def test_a_brush_lights_the_same_counties_on_the_map_in_the_space_fill_and_in_3d
 
     bench.click("Matrix", "tab")
     bench.click("Shells")
+    bench.page.evaluate("trame.trigger('change', [{ show_names: false, opacity: 0.1 }])")
+    bench.settle()
     assert (lit_at(cell(bench, "space-fill"), squares) == expected).all()
     dots = np.array([bench.at(position) for position in analysis.layout.positions])
     x, y = dots.astype(int).T

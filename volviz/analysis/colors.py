@@ -1,26 +1,44 @@
-"""Colours that follow the tree, and stay apart for colour-blind readers."""
+"""Colours that tell clusters apart, also for colour-blind readers."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from volviz.base.arrays import Floats
+from volviz.fields.visibility import Balls, gaps
 from volviz.methods.clustering.tree import Tree
 
 # In order of hue. Neighbours differ in lightness, which every reader can see.
 _WHEEL = ("#3d7fe8", "#5fd0f0", "#12a27c", "#e9d43c", "#f29322", "#d8432f", "#ee96cd", "#7a48c4")
 # The places on the wheel that are farthest apart, for each small number of clusters.
 _FEW = ("1", "04", "024", "0235", "01345", "012345", "0123456", "01234567")
+FEW = len(_WHEEL)
+"""Up to this many clusters have a hue each, in the order of the tree."""
+
+# For more, each of these hues comes in a deep and a light shade.
+_HUES = 11
+_SHADES = ((0.58, 0.18), (0.77, 0.15))  # Lightness and chroma in Oklab.
+_NEAR = 0.25  # On the stage. Clusters farther apart than this are not mistaken for each other.
+
+# Muted, so that no category is taken for a cluster in another view.
 _CATEGORIES = (
-    "#e9d43c",
-    "#ee6f9f",
-    "#5fd0f0",
-    "#7a48c4",
-    "#0f7d5c",
-    "#f07a22",
-    "#3d7fe8",
-    "#e8dcc8",
+    "#e3c98a",
+    "#3f8f9b",
+    "#b5566b",
+    "#c4c2f5",
+    "#6b7a1e",
+    "#5f55a8",
+    "#d6f0dd",
+    "#c98a4b",
 )
 
+# Protanopia and deuteranopia on linear RGB (Machado, Oliveira and Fernandes 2009).
+_SIGHTS = np.array(
+    [
+        np.eye(3),
+        [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+        [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    ]
+)
 _TO_CONES = np.array(
     [[0.41222, 0.53633, 0.05145], [0.21190, 0.68070, 0.10740], [0.08830, 0.28172, 0.62998]]
 )
@@ -30,31 +48,89 @@ _TO_OKLAB = np.array(
 
 
 def node_colors(tree: Tree) -> Floats:
-    """Return (nodes, 3) RGB: siblings have neighbouring hues, and a parent is their pale mean."""
-    leaves = _to_oklab(leaf_colors(tree.n_leaves))
-    parents = [
-        leaves[tree.leaves_under(node)].mean(axis=0) for node in range(tree.n_leaves, tree.root + 1)
-    ]
-    pale = np.reshape(parents, (-1, 3)) * [0.7, 0.8, 0.8] + [0.24, 0, 0]
-    return _to_rgb(np.concatenate([leaves, pale]))
+    """Return (nodes, 3) RGB from the tree alone."""
+    return _with_parents(tree, leaf_colors(tree.n_leaves))
+
+
+def colors_apart(tree: Tree, solids: Balls) -> Floats:
+    """Return (nodes, 3) RGB, in which clusters that touch, or nearly do, differ in hue.
+
+    Each keeps the colour of `node_colors` unless a neighbour's is like it, so that another
+    projection recolours few.
+    """
+    palette, count = _palette(), tree.n_leaves
+    distances = gaps(solids, _NEAR)
+    # Touching outweighs all else. Any two clusters would rather not have the very same colour.
+    closeness = (1 - distances / _NEAR) ** 2 + 4 * (distances < _NEAR / 8)
+    np.fill_diagonal(closeness, 0)
+    likeness, own = _likeness(palette), np.arange(count) % len(palette)
+    chosen = own.copy()
+    for _ in range(4):
+        for leaf in np.argsort(tree.counts[:count], kind="stable"):  # The small ones give way.
+            uses = np.bincount(np.delete(chosen, leaf), minlength=len(palette))
+            costs = (
+                likeness[:, chosen] @ closeness[leaf]
+                + 4 * uses * (len(palette) / max(count, len(palette))) ** 4
+            )
+            costs[own[leaf]] -= 0.3
+            chosen[leaf] = costs.argmin()
+    return _with_parents(tree, palette[chosen])
 
 
 def leaf_colors(count: int) -> Floats:
-    wheel = parse_colors(*_WHEEL)
-    if count <= len(_FEW):
-        return wheel[[int(place) for place in _FEW[count - 1]]]
-    places = np.linspace(0, len(wheel) - 1, count)
-    lab = np.column_stack([np.interp(places, range(len(wheel)), c) for c in _to_oklab(wheel).T])
-    lab[:, 0] = 0.4 * lab[:, 0] + 0.42 + np.resize([-0.09, 0.09], count)
-    return _to_rgb(lab)
+    if count <= FEW:
+        return parse_colors(*_WHEEL)[[int(place) for place in _FEW[count - 1]]]
+    return np.resize(_palette(), (count, 3))
 
 
 def category_colors(count: int) -> Floats:
-    """Return colours for a column's categories, in another order than the clusters have."""
+    """Return colours for a column's categories, none of which a cluster ever has."""
+    if count <= len(_CATEGORIES):
+        return parse_colors(*_CATEGORIES[:count])
+    return _around(
+        np.arange(count) * 0.382 + 0.05, np.resize([(0.6, 0.1), (0.84, 0.09)], (count, 2))
+    )
+
+
+def _with_parents(tree: Tree, leaves: Floats) -> Floats:
+    """A parent is the pale mean of a few clusters. Of many that would be grey, so their largest."""
+    lab = _to_oklab(leaves)
+    spans = map(tree.leaves_under, range(tree.n_leaves, tree.root + 1))
+    parents = [
+        lab[span].mean(axis=0) if len(lab) <= FEW else lab[span[tree.counts[span].argmax()]]
+        for span in spans
+    ]
+    pale = np.reshape(parents, (-1, 3)) * [0.7, 0.8, 0.8] + [0.24, 0, 0]
+    return _to_rgb(np.concatenate([lab, pale]))
+
+
+def _palette() -> Floats:
+    """Return every hue in both shades, each far from the one before in both respects."""
+    turns = 0.72 + 4 * np.arange(2 * _HUES) / _HUES
+    return _around(turns, np.resize(_SHADES, (2 * _HUES, 2)))
+
+
+def _around(turns: Floats, shades: Floats) -> Floats:
+    """Return the colours at some turns of the hue circle, with (n, 2) lightness and chroma."""
+    lightness, chroma = shades.T
+    a, b = np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)
+    # A deep yellow is mud, and a light blue cannot be shown, so yellows are lifted.
+    return _to_rgb(np.column_stack([lightness + 0.05 * b, chroma * a, chroma * b]))
+
+
+def _likeness(palette: Floats) -> Floats:
+    """Return how easily each pair is confused by any reader. The same hue counts most."""
+    seen = (
+        np.cbrt(np.clip(_linear(palette) @ _SIGHTS.transpose(0, 2, 1), 0, 1) @ _TO_CONES.T)
+        @ _TO_OKLAB.T
+    )
+    least = np.linalg.norm(seen[:, :, None] - seen[:, None], axis=3).min(axis=0)
+    hues = 4 * np.arange(len(palette))
+    steps = (hues[:, None] - hues) % _HUES
     return (
-        parse_colors(*_CATEGORIES[:count])
-        if count <= len(_CATEGORIES)
-        else leaf_colors(count)[::-1]
+        0.3 * np.exp(-((least / 0.07) ** 2))
+        + 3 * (steps == 0)
+        + 0.3 * np.isin(steps, [1, _HUES - 1])
     )
 
 
@@ -78,10 +154,13 @@ def css(color: Floats) -> str:
     return "#" + bytes(np.round(np.clip(color[:3], 0, 1) * 255).astype(np.uint8)).hex()
 
 
+def _linear(rgb: Floats) -> Floats:
+    return np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+
+
 def _to_oklab(rgb: Floats) -> Floats:
     """Convert sRGB to Oklab (Ottosson 2020), where a mean of colours looks like their middle."""
-    linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
-    return np.cbrt(linear @ _TO_CONES.T) @ _TO_OKLAB.T
+    return np.cbrt(_linear(rgb) @ _TO_CONES.T) @ _TO_OKLAB.T
 
 
 def _to_rgb(lab: Floats) -> Floats:

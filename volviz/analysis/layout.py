@@ -77,6 +77,11 @@ class Layout:
         return len(self.axes) < 3
 
     @property
+    def boxed(self) -> bool:
+        """Whether a box says anything. It does not where axes have no scale and no guides."""
+        return self.guides is not None or any(axis.ticks for axis in self.axes)
+
+    @property
     def half(self) -> Floats:
         return np.array([*(axis.half for axis in self.axes), 0.0][:3])
 
@@ -145,6 +150,16 @@ def shrunk(layout: Layout, factors: Floats) -> Layout:
         tuple((text, point * factors) for text, point in layout.guides.labels),
     )
     return Layout(tuple(axes), layout.positions * factors.astype(np.float32), layout.notes, guides)
+
+
+def flattened(layout: Layout) -> Layout:
+    """Return the layout without its depth."""
+    front = np.array([1, 1, 0], np.float32)
+    guides = layout.guides and Guides(
+        layout.guides.segments * front,
+        tuple((text, point * front) for text, point in layout.guides.labels),
+    )
+    return replace(layout, axes=layout.axes[:2], positions=layout.positions * front, guides=guides)
 
 
 def bulk_range(values: NDArray[np.floating]) -> tuple[float, float]:

@@ -11,14 +11,16 @@ from volviz.analysis.bodies.shapes import measure_shapes
 from volviz.analysis.bodies.weights import BodySet, hidden_leaves, level_for_zoom, weigh_bodies
 from volviz.analysis.cache import lazy
 from volviz.analysis.clusters.model import Clusters
+from volviz.analysis.colors import FEW, colors_apart
 from volviz.analysis.datasets.dataset import Dataset, Subset
 from volviz.analysis.datasets.scanned import as_dataset
+from volviz.analysis.first_view import FirstView, cluster_solids, first_view
 from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout
 from volviz.analysis.projections.dispatch import chosen_layout
 from volviz.analysis.selection.geometry import in_ranges
 from volviz.analysis.selection.matching import match
-from volviz.base.arrays import Indices, Mask
+from volviz.base.arrays import Floats, Indices, Mask
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.scene.files import fingerprint
@@ -126,9 +128,22 @@ class Analysis(Fitted):
     def bodies(self) -> BodySet:
         # Names change no body, so renaming must not resample the field.
         settings = self.scene.bodies.model_copy(update={"names": {}})
-        return self.cached(
-            weigh_bodies, self.clusters, self.shapes, self.layout, settings, self.level, self.focus
-        )
+        measured = self.clusters, self.shapes, self.layout
+        return self.cached(weigh_bodies, *measured, settings, self.level, self.focus, self.colors)
+
+    @lazy
+    def colors(self) -> Floats:
+        """The (nodes, 3) RGB of the tree, in which clusters that touch have different hues."""
+        clusters = self.clusters
+        if clusters.tree.n_leaves <= FEW:
+            return clusters.colors
+        solids = self.cached(cluster_solids, clusters, self.layout)
+        return self.cached(colors_apart, clusters.tree, solids)
+
+    def first_view(self, layout: Layout) -> FirstView:
+        solids = self.cached(cluster_solids, self.clusters, layout)
+        # The camera must not jump with each step of a progressive analysis.
+        return self.cached(first_view, solids, layout, self.progress is None)
 
     # Words
 

@@ -1,7 +1,12 @@
 """A Matplotlib canvas that is drawn on in pixels, from the top left of a page."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from matplotlib import style
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Rectangle
@@ -10,6 +15,23 @@ from matplotlib.transforms import Affine2D, Transform
 
 from volviz.drawing.picture import Theme
 from volviz.drawing.text.fonts import font_file
+
+_STYLE = {
+    "svg.fonttype": "none",  # Text stays text, which editors and searches can use.
+    "pdf.fonttype": 42,
+    "text.hinting": "none",  # Text is then as wide as it was measured to be.
+    "svg.hashsalt": "volviz",
+    "image.composite_image": False,
+}
+_UNDATED = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+@contextmanager
+def figure_style() -> Iterator[None]:
+    """Make and save a Canvas in this block, so that the user's own style has no say."""
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
 
 
 class Box(NamedTuple):
@@ -41,13 +63,21 @@ class Box(NamedTuple):
 
 
 class Canvas:
-    """A Matplotlib figure whose unit is a point, so that no size needs converting."""
+    """A Matplotlib figure of `width` by `height` units, each of which is `points` long."""
 
-    def __init__(self, width: float, height: float, theme: Theme) -> None:
-        self.page, self.theme = Box(0, 0, width, height), theme
-        self.figure = Figure((width / 72, height / 72), facecolor=theme.background)
+    def __init__(self, width: float, height: float, theme: Theme, points: float = 1.0) -> None:
+        self.page, self.theme, self.points = Box(0, 0, width, height), theme, points
+        self.figure = Figure(
+            (width * points / 72, height * points / 72), facecolor=theme.background
+        )
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         self.axes.set_axis_off()
+
+    def save(self, path: Path, scale: float, transparent: bool) -> None:
+        """Write the file. What is not a vector gets `scale` pixels to the unit."""
+        metadata = _UNDATED.get(path.suffix.lower())
+        dpi = 72 * scale / self.points
+        self.figure.savefig(path, dpi=dpi, transparent=transparent, metadata=metadata)
 
     def onto(self, box: Box) -> Transform:
         """Return the transform that lays the unit square, y up, over a box."""
@@ -55,7 +85,7 @@ class Canvas:
         return placed + self.axes.transData
 
     def rectangle(self, box: Box, fill: Any = "none", edge: str = "none") -> None:
-        self.axes.add_artist(Rectangle(box[:2], *box[2:], fc=fill, ec=edge, lw=0.7))
+        self.axes.add_artist(Rectangle(box[:2], *box[2:], fc=fill, ec=edge, lw=0.7 * self.points))
 
     def write(
         self,
@@ -75,7 +105,7 @@ class Canvas:
             x,
             y,
             shortened(text, size * (1.13 if bold else 1), room),
-            fontproperties=_font(text, size, bold),
+            fontproperties=font_for(text, size * self.points, bold),
             color=self.theme.muted if muted else self.theme.text,
             ha=align,
             va="center_baseline",
@@ -86,10 +116,10 @@ class Canvas:
 
 
 def text_width(text: str, size: float) -> float:
-    return text_to_path.get_text_width_height_descent(text, _font(text, size), ismath=False)[0]
+    return text_to_path.get_text_width_height_descent(text, font_for(text, size), ismath=False)[0]
 
 
-def _font(text: str, size: float, bold: bool = False) -> FontProperties:
+def font_for(text: str, size: float, bold: bool = False) -> FontProperties:
     return FontProperties(
         fname=font_file(text, bold), size=size, weight="bold" if bold else "normal"
     )

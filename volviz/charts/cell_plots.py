@@ -1,4 +1,4 @@
-"""The plots that a cell of a matrix can hold: histogram, scatter and space-fill."""
+"""The plots that a cell of a matrix can hold: histogram, scatter, density and space-fill."""
 
 import math
 from abc import ABC, abstractmethod
@@ -36,6 +36,7 @@ class CellContext:
     dense: bool  # Whether there are too many rows for a dot each.
     dot_size: float
     row_colors: Colors | None  # None to colour scatter cells by class.
+    ink: Floats  # Of density cells. It has no hue, which would be taken for a cluster's.
     curve: FillOrder
     filling: Callable[[Variable], Filling]
     jitter: Callable[[Variable, Variable], Places] | None
@@ -219,6 +220,30 @@ class ScatterPlot(CellPlot):
         return max(int(counts.max()), 2)
 
 
+class DensityPlot(ScatterPlot):
+    """A histogram in two dimensions, as cytometrists draw it."""
+
+    name = "density"
+
+    def mark(self, rows: Indices) -> Mark:
+        counts = blend(*self.places, rows, np.zeros((len(rows), 4), np.uint8), self._shape)[1]
+        shares = np.log(np.maximum(counts, 1)).ravel() / math.log(self._fullest)
+        alphas = (counts.ravel() > 0) * density_alpha(shares)
+        return Pixels(rgba(self.context.ink, counts.size, alphas).reshape(*counts.shape, 4))
+
+    @property
+    def description(self) -> str:
+        return f"Density of {self.up.name} against {self.across.name}"
+
+    @property
+    def classed(self) -> tuple[Variable, ...]:
+        return ()
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        return ("density cells are on a log scale, each up to its own fullest bin",)
+
+
 class SpaceFillPlot(CellPlot):
     name = "space-fill"
 
@@ -263,6 +288,11 @@ class SpaceFillPlot(CellPlot):
     def _block(self) -> int:
         """How many squares lie along the side of a pixel."""
         return math.ceil(max(self._filling.shape) / self.context.side)
+
+
+def density_alpha(shares: Floats) -> Floats:
+    """Return the alpha of a bin, by its share of the log of the fullest one's count."""
+    return 0.14 + 0.86 * shares**1.7
 
 
 def class_counts(

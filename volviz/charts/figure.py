@@ -1,18 +1,16 @@
 """A Chart, drawn by Matplotlib. static/matrix.js and marks.js draw the same in the browser."""
 
 import math
-import warnings
 from functools import singledispatch
 from pathlib import Path
 
 import numpy as np
 from matplotlib import path as paths
-from matplotlib import style
 from matplotlib.collections import PathCollection, PolyCollection
 
 from volviz.analysis.ticks import Ticks
 from volviz.base.errors import VolvizError
-from volviz.charts.canvas import Box, Canvas, text_width
+from volviz.charts.canvas import Box, Canvas, figure_style, text_width
 from volviz.charts.chart import Areas, Bars, Cell, Chart, Mark, Pixels, Side, Spots
 from volviz.charts.figure_legend import LEGEND_WIDTH, draw_legends
 
@@ -20,33 +18,34 @@ _PADDING, _GAP, _HEADING, _LINE = 18, 5, 20, 16
 _TICK_SIZE, _LABEL_SIZE, _CAPTION_SIZE, _TITLE_SIZE = 10, 12, 11, 18
 _WIDEST_TICK = 80
 _SMALLEST = (280, 170)
-_STYLE = {
-    "svg.fonttype": "none",  # Text stays text, which editors and searches can use.
-    "pdf.fonttype": 42,
-    "text.hinting": "none",  # Text is then as wide as it was measured to be.
-    "svg.hashsalt": "volviz",
-    "image.composite_image": False,
-}
-_UNDATED = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+_POINTS_IN_PRINT = 0.55  # To the unit. Ticks are then 5.5 pt, and headings 6.6.
 
 
-def save_figure(chart: Chart, path: Path, size: tuple[int, int], *, transparent: bool) -> None:
-    """Write a PNG of `size` pixels, or an SVG or a PDF of that shape."""
+def save_figure(
+    chart: Chart,
+    path: Path,
+    size: tuple[int, int],
+    *,
+    transparent: bool,
+    dpi: float | None = None,
+    in_print: bool = False,
+) -> None:
+    """Write a PNG of `size` pixels, or an SVG or a PDF of that shape.
+
+    With a `dpi` it has a size on paper. `in_print`, its text is set in points.
+    """
     width, height = size
-    if width < _SMALLEST[0] or height < _SMALLEST[1]:
-        raise VolvizError("A matrix needs a size of at least {}x{}.".format(*_SMALLEST))
     scale = min(math.sqrt(width * height / (1100 * 700)), width / 700, height / 420)
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    if dpi and in_print:
+        scale = _POINTS_IN_PRINT * dpi / 72
+    elif width < _SMALLEST[0] or height < _SMALLEST[1]:
+        raise VolvizError("A matrix needs a size of at least {}x{}.".format(*_SMALLEST))
+    with figure_style():
         # A hair more than the size, which Matplotlib rounds down.
-        canvas = Canvas((width + 0.01) / scale, (height + 0.01) / scale, chart.theme)
+        units = (width + 0.01) / scale, (height + 0.01) / scale
+        canvas = Canvas(*units, chart.theme, 72 * scale / dpi if dpi else 1.0)
         _draw(canvas, chart)
-        canvas.figure.savefig(
-            path,
-            dpi=72 * scale,
-            transparent=transparent,
-            metadata=_UNDATED.get(path.suffix.lower()),
-        )
+        canvas.save(path, scale, transparent)
 
 
 def _draw(canvas: Canvas, chart: Chart) -> None:
@@ -58,10 +57,11 @@ def _draw(canvas: Canvas, chart: Chart) -> None:
         canvas.write(_PADDING, bottom + _LINE * (index + 0.5), line, _CAPTION_SIZE, muted=True)
 
     top = _PADDING + 26
-    legend = LEGEND_WIDTH + _PADDING if chart.key or chart.legends else 0
+    column = min(LEGEND_WIDTH, 0.24 * canvas.page.width)
+    legend = column + _PADDING if chart.key or chart.legends else 0
     _draw_grid(canvas, chart, Box(_PADDING, top, room - legend, bottom - top - 6))
-    left = canvas.page.width - _PADDING - LEGEND_WIDTH
-    draw_legends(canvas, chart, Box(left, top, LEGEND_WIDTH, bottom - top - 6))
+    left = canvas.page.width - _PADDING - column
+    draw_legends(canvas, chart, Box(left, top, column, bottom - top - 6))
 
 
 def _wrapped(facts: tuple[str, ...], room: float) -> list[str]:
@@ -168,7 +168,12 @@ def _(mark: Spots, canvas: Canvas, box: Box, outlines: list[paths.Path]) -> None
     radius = max(mark.radius * math.sqrt(box.width * box.height), 0.9)
     x, y = mark.places
     canvas.axes.scatter(
-        x, y, s=(2 * radius) ** 2, c=mark.colors / 255, linewidths=0, transform=canvas.onto(box)
+        x,
+        y,
+        s=(2 * radius * canvas.points) ** 2,
+        c=mark.colors / 255,
+        linewidths=0,
+        transform=canvas.onto(box),
     )
 
 
@@ -194,6 +199,8 @@ def _(mark: Bars, canvas: Canvas, box: Box, outlines: list[paths.Path]) -> None:
 @_draw_mark.register
 def _(mark: Areas, canvas: Canvas, box: Box, outlines: list[paths.Path]) -> None:
     border = min(0.03 * box.width / math.sqrt(len(outlines)), 0.7)
-    drawn = PathCollection(outlines, fc=mark.colors / 255, ec=canvas.theme.edge, lw=border)
+    drawn = PathCollection(
+        outlines, fc=mark.colors / 255, ec=canvas.theme.edge, lw=border * canvas.points
+    )
     drawn.set_transform(canvas.onto(box))
     canvas.axes.add_collection(drawn, autolim=False)

@@ -1,8 +1,11 @@
 """The legends beside a Matplotlib figure."""
 
+from matplotlib.patches import Polygon
+
 from volviz.charts.canvas import Box, Canvas, text_width
 from volviz.charts.chart import Chart, ClassKey, ClassStrip
 from volviz.drawing.picture import Legend
+from volviz.drawing.text.items import Bar
 
 LEGEND_WIDTH = 160
 
@@ -38,6 +41,11 @@ class _Column:
             step = (bar.height - size) / len(legend.ramp)
             for index, color in enumerate(reversed(legend.ramp)):
                 canvas.rectangle(Box(bar.left, bar.top + size / 2 + index * step, 12, step), color)
+            ends = Bar(
+                bar.left, bar.top + size / 2, 12, bar.height - size, legend.ramp, legend.clipped
+            )
+            for corners, color in ends.points:
+                canvas.axes.add_artist(Polygon(corners, fc=color, lw=0))
             for fraction, text in legend.ticks:
                 y = bar.bottom - size / 2 - fraction * (bar.height - size)
                 canvas.write(bar.left + 18, y, text, size, muted=True)

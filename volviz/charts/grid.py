@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.colors import parse_colors
 from volviz.analysis.matrix.filling import Filling, fill_rows
 from volviz.analysis.matrix.geography import geography
 from volviz.analysis.matrix.relations import MOST_COLUMNS, MOST_ROWS, relate
@@ -19,6 +20,7 @@ from volviz.base.progress import report
 from volviz.charts.cell_plots import (
     CellContext,
     CellPlot,
+    DensityPlot,
     HistogramPlot,
     Places,
     ScatterPlot,
@@ -26,14 +28,17 @@ from volviz.charts.cell_plots import (
 )
 from volviz.charts.geographic import map_of
 from volviz.drawing.marks.rows import row_colors
-from volviz.drawing.picture import rgba
+from volviz.drawing.picture import THEMES, rgba
 from volviz.methods.columns.bins import Scheme
 from volviz.methods.jitter.placing import smart_jitter
-from volviz.scene.matrix import MAX_MATRIX_COLUMNS, FormName
+from volviz.scene.matrix import MAX_MATRIX_COLUMNS
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Column, Table
 
 _USUAL_COLUMNS = 5
+_MOST_SQUARES = (
+    1_000  # With more, no square of a space-fill can be made out, and it looks like noise.
+)
 _MOST_DOTS = 20_000  # In one cell, and twice that in all of them.
 
 
@@ -58,7 +63,7 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> CellGrid:
     rows = analysis.cached(_eligible, table, analysis.crop)
     columns, facts = _columns(analysis, rows)
     places = geography(analysis)
-    plan = _plan(analysis, columns, mappable=places is not None)
+    plan = _plan(analysis, columns, len(rows), mappable=places is not None)
     by_class = settings.dot_colors == "classes"
     if settings.dot_colors == "auto" and analysis.scene.display.color is None:
         by_class = any(form == "map" for form, _, _ in plan.cells)
@@ -78,6 +83,7 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> CellGrid:
         dense=len(rows) > _MOST_DOTS or len(rows) * len(plan.cells) > 2 * _MOST_DOTS,
         dot_size=analysis.scene.display.row_size * (0.45 if len(plan.cells) == 1 else 1),
         row_colors=None if by_class else _all_row_colors(analysis),
+        ink=parse_colors(THEMES[analysis.scene.display.theme].text)[0],
         curve=settings.fill_order,
         filling=filling,
         jitter=analysis.cached(_jitters, analysis.features, seed) if settings.cell_jitter else None,
@@ -111,15 +117,16 @@ def _related(
     return relate(columns, rows).closest(count)
 
 
-def _plan(analysis: Analysis, columns: tuple[Column, ...], *, mappable: bool) -> _Plan:
+def _plan(analysis: Analysis, columns: tuple[Column, ...], rows: int, *, mappable: bool) -> _Plan:
     settings, table = analysis.scene.matrix, analysis.table
     names = [column.name for column in columns]
+    second = "space-fill" if rows <= _MOST_SQUARES else "density"
     if settings.matrix_layout == "multiples":
         reference = table.column(settings.reference or names[0])
-        forms = settings.forms or [f for f in get_args(FormName) if mappable or f != "map"]
+        forms = settings.forms or ["scatter", *["map"] * mappable, second]
         cells = [(form, column, reference) for form in forms for column in columns]
         return _Plan(list(cells), names, [reference.name] * len(forms))
-    above = settings.above if settings.above != "auto" else "map" if mappable else "space-fill"
+    above = settings.above if settings.above != "auto" else "map" if mappable else second
     diagonal = "scatter" if settings.diagonal == "histogram" else "map"
     pairs = [
         (above if i < j else settings.below if i > j else diagonal, across, up)
@@ -132,6 +139,8 @@ def _plan(analysis: Analysis, columns: tuple[Column, ...], *, mappable: bool) ->
 def _form(name: str, across: Variable, up: Variable, context: CellContext) -> CellPlot:
     if name == "map":
         return map_of(across, up, context)
+    if name == "density" and across is not up:
+        return DensityPlot(across, up, context)
     if name == "space-fill":
         return SpaceFillPlot(across, up, context)
     return (HistogramPlot if across is up else ScatterPlot)(across, up, context)

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from volviz.analysis.colors import css
+from volviz.analysis.colors import css, parse_colors
 from volviz.analysis.matrix.variables import Variable
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import Ticks
 from volviz.base.arrays import Mask
 from volviz.base.errors import counted
 from volviz.base.progress import report
-from volviz.charts.cell_plots import ScatterPlot
+from volviz.charts.cell_plots import density_alpha
 from volviz.charts.chart import Cell, Chart, ClassKey, ClassStrip, Mark, Side
 from volviz.charts.geographic import Choropleth
 from volviz.charts.grid import CellGrid, lay_out_grid
@@ -118,10 +118,16 @@ def _class_labels(variable: Variable) -> tuple[str, ...]:
 
 
 def _row_legends(analysis: Analysis, grid: CellGrid) -> tuple[Legend, ...]:
-    if not any(isinstance(form, ScatterPlot) and not form.classed for form in grid.forms):
-        return ()
-    scale = chosen_scale(analysis)
-    return (scale.legend if scale else cluster_legend(analysis),)
+    legends = []
+    if any(form.name == "scatter" and not form.classed for form in grid.forms):
+        scale = chosen_scale(analysis)
+        legends.append(scale.legend if scale else cluster_legend(analysis))
+    if any(form.name == "density" for form in grid.forms):
+        theme = THEMES[analysis.scene.display.theme]
+        paper, ink = parse_colors(theme.background, theme.text)
+        stops = tuple(css(paper + a * (ink - paper)) for a in density_alpha(np.linspace(0, 1, 12)))
+        legends.append(Legend("Rows in a bin", (), stops, ((0, "one"), (1, "the most"))))
+    return tuple(legends)
 
 
 def _facts(grid: CellGrid, shown: Mask) -> tuple[str, ...]:

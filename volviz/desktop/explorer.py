@@ -12,6 +12,7 @@ from volviz.base.errors import VolvizError
 from volviz.base.files import plain_stem
 from volviz.desktop.sliders import Slider, sliders
 from volviz.drawing.layers import draw
+from volviz.drawing.marks.rows import for_software
 from volviz.drawing.picture import Picture
 from volviz.drawing.text.panels import Line, card_lines
 from volviz.export.formats import export
@@ -33,7 +34,9 @@ class Shown:
 class Explorer:
     """Edits the scene in the background, and replaces `shown` when a change is ready."""
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, software: bool = False) -> None:
+        """`software` says that there is no graphics card, so that fewer dots are drawn."""
+        self._software = software
         if (mode := analysis.scene.display.mode) in FLAT_MODES:
             raise VolvizError(f"The mode {mode} is not 3D. Open it with volviz view or render.")
         self.session = Session(analysis, self)
@@ -111,7 +114,11 @@ class Explorer:
     # What the session tells
 
     def prepare(self, analysis: Analysis) -> Callable[[], None]:
-        shown = Shown(analysis.cached(draw, analysis), card_lines(analysis), sliders(analysis))
+        shown = Shown(
+            analysis.cached(draw, for_software(analysis) if self._software else analysis),
+            card_lines(analysis),
+            sliders(analysis),
+        )
         return lambda: setattr(self, "shown", shown)
 
     def busy(self, activity: str | None, fraction: float | None) -> None:

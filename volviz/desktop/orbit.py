@@ -7,13 +7,15 @@ import numpy as np
 from PIL import Image
 
 from volviz.desktop.explorer import Explorer
+from volviz.drawing.page import Page
 from volviz.drawing.picking import rule_at
-from volviz.drawing.view import Stereo, view_of
+from volviz.drawing.style import STYLE
+from volviz.drawing.view import Stereo
 from volviz.drawing.vtk.snapshot import eye_page, snapshot
 from volviz.scene.sections import Camera
 
 _REST_SECONDS = 0.25
-_DRAFT_SECONDS = 0.07  # Drafts shrink until a frame takes about this long.
+_DRAFT_SECONDS = 0.07  # A volume's rays spread out until a frame takes about this long.
 
 
 class Orbit:
@@ -22,7 +24,7 @@ class Orbit:
         self._image = Image.new("RGB", (1, 1))
         self._wanted: object = None
         self._sharp_at: float | None = None
-        self._draft = 0.5
+        self._draft = 2.0
 
     @property
     def _camera(self) -> Camera:
@@ -40,7 +42,7 @@ class Orbit:
         )
 
     def pan(self, right: float, up: float) -> None:
-        basis = view_of(self._explorer.shown.picture, self._camera, 1).basis
+        basis = Page(*STYLE.natural_size).view(self._explorer.shown.picture, self._camera).basis
         shift = np.array([right, up]) @ basis[:2] / self._camera.zoom
         self._move(target=tuple((self._camera.target + shift).round(4).tolist()))
 
@@ -63,7 +65,7 @@ class Orbit:
         if (wanted := (picture, camera, size, stereo)) != self._wanted:
             self._image = snapshot(picture, camera, size, stereo=stereo, draft=self._draft)
             speed = min(max(_DRAFT_SECONDS / (monotonic() - started + 1e-3), 0.6), 1.4)
-            self._draft = min(max(self._draft * speed**0.5, 0.3), 1)
+            self._draft = min(max(self._draft / speed**0.5, 1), STYLE.most_ray_spacing)
             self._wanted, self._sharp_at = wanted, monotonic() + _REST_SECONDS
         elif self._sharp_at is not None and started > self._sharp_at:
             self._image, self._sharp_at = snapshot(picture, camera, size, stereo=stereo), None

@@ -39,7 +39,7 @@ def sliders(analysis: Analysis) -> list[Slider]:
         return found
     found.append(Slider("Opacity", "o", bodies.opacity, 0.2, 5, 0.2, lambda x: {"opacity": x}))
     if level < top:
-        weight = level_weights(tree, level, bodies)[level + 1]
+        weight = level_weights(tree, level, bodies, analysis.shapes)[level + 1]
         found.append(_weight("Parents' weight", "w", bodies, "level_weights", level + 1, weight))
     if analysis.focus is not None:
         key = analysis.clusters.keys[analysis.focus]

@@ -20,6 +20,7 @@ from volviz.drawing.picture import Theme
 from volviz.drawing.text.fonts import font
 from volviz.drawing.text.panels import Line, text_panel
 from volviz.drawing.view import Stereo
+from volviz.drawing.vtk.offscreen import offscreen
 from volviz.drawing.vtk.snapshot import eye_page
 from volviz.export.options import Output
 from volviz.scene.sections import MODE_TITLES, STAGE_MODES
@@ -230,6 +231,6 @@ def _panel(
 
 def run_window(analysis: Analysis, stereo: Stereo | None) -> None:
     """Show the scene until the window is closed."""
-    explorer = Explorer(analysis)
+    explorer = Explorer(analysis, offscreen().is_software)
     with closing(Window(explorer, Orbit(explorer), stereo)) as window:
         window.run()

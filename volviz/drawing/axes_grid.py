@@ -3,6 +3,9 @@
 Which planes are behind depends only on the side of each axis that the eye is on.
 """
 
+import math
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +16,8 @@ from volviz.base.arrays import Floats
 from volviz.drawing.picture import Lines, Picture, rgba
 
 Octant = tuple[int, int, int]
+
+_NUMBER, _LONGEST_NUMBER = re.compile(r"−?\d{1,3}(,\d{3})+(\.\d+)?"), 10
 
 
 class Ruler(NamedTuple):
@@ -30,6 +35,8 @@ def octant_of(backward: Floats) -> Octant:
 
 
 def grid_lines(picture: Picture, octant: Octant) -> Lines:
+    if not picture.boxed:
+        return Lines(np.empty((0, 2, 3)), rgba(0, 0))
     half = picture.half
     grid, edges = [], []
     for normal in range(3) if len(picture.axes) == 3 else [2]:
@@ -49,18 +56,37 @@ def grid_lines(picture: Picture, octant: Octant) -> Lines:
 
 def rulers(picture: Picture, octant: Octant) -> list[Ruler]:
     """Return the floor's two front edges, and the upright edge on the left."""
+    if not picture.boxed:
+        return []
     x, y, z = octant
     corners = [(0, -y, z), (-z, 0, x), (x, -y, 0)]
     if len(picture.axes) < 3:
         corners = [(0, -1, 0), (-z, 0, 0)]
     return [
         Ruler(
-            axis,
+            as_labelled(axis),
             corner * picture.half + np.outer([-axis.half, axis.half], direction),
             corner * picture.half + np.outer(_tick_places(axis), direction),
         )
         for axis, corner, direction in zip(picture.axes, corners, np.eye(3), strict=False)
     ]
+
+
+def as_labelled(axis: Axis) -> Axis:
+    """Return the axis with a large common offset moved from its ticks into its title."""
+    long = any(len(text) > _LONGEST_NUMBER and _NUMBER.fullmatch(text) for _, text in axis.ticks)
+    unit = 10.0 ** math.ceil(math.log10(abs(axis.high - axis.low) or 1))
+    offset = unit * round((axis.low + axis.high) / 2 / unit)
+    if not long or abs(offset) < 100 * unit or len(axis.ticks) < 2:
+        return axis
+    decimals = max(-math.floor(math.log10(abs(axis.ticks[1][0] - axis.ticks[0][0])) + 1e-3), 0)
+
+    def written(value: float) -> str:
+        return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+    title = f"{axis.title} {'−' if offset > 0 else '+'} {written(abs(offset))}"
+    ticks = [(value, written(value - offset)) for value, _ in axis.ticks]
+    return replace(axis, title=title, ticks=ticks)
 
 
 def _tick_places(axis: Axis) -> Floats:

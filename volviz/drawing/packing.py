@@ -9,9 +9,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.drawing.axes_grid import Octant, grid_lines, rulers
-from volviz.drawing.picture import Dots, Legend, Lines, Picture, Shape, Surface, Volume, XRay
-from volviz.drawing.view import framing
+from volviz.drawing.axes_grid import Octant, as_labelled, grid_lines, rulers
+from volviz.drawing.framing import framing
+from volviz.drawing.picture import Dots, Legend, Lines, Name, Picture, Shape, Surface, Volume, XRay
+from volviz.drawing.style import SHADING, STYLE
+from volviz.drawing.text.names import name_text
 from volviz.fields.grid import Grid, cubic_cells
 
 SCRIPTS = Path(__file__).with_name("webgl")
@@ -23,15 +25,19 @@ _next_number = count()
 def describe(picture: Picture) -> dict[str, Any]:
     """Return all of a picture but its arrays, which `shape_bytes` gives by the shapes' numbers."""
     octants: list[Octant] = [(x, y, z) for x, y, z in product((-1, 1), repeat=3)]
+    home = framing(picture)
     return {
         "theme": picture.theme._asdict(),
         "title": picture.title,
         "legends": [_legend(legend) for legend in picture.legends],
         "caption": list(picture.caption),
-        "framing": framing(picture)._asdict(),
+        "style": STYLE._asdict(),
+        "shading": SHADING,
+        "framing": {**home._asdict(), "points": home.points.tolist()},
+        "names": [_name(name) for name in picture.names],
         "axes": [
             {"title": axis.title, "detail": axis.detail, "labels": [text for _, text in axis.ticks]}
-            for axis in picture.axes
+            for axis in map(as_labelled, picture.axes)
         ],
         "sides": {",".join(map(str, octant)): _side(picture, octant) for octant in octants},
         "shapes": [{"number": shape_number(shape), **_header(shape)} for shape in picture.shapes],
@@ -49,6 +55,11 @@ def shape_bytes(shape: Shape) -> bytes:
 
 def _legend(legend: Legend) -> dict[str, Any]:
     return {**vars(legend), "swatches": [swatch._asdict() for swatch in legend.swatches]}
+
+
+def _name(name: Name) -> dict[str, Any]:
+    text, width = name_text(name.text)
+    return {"text": text, "width": width, "spots": name.spots.round(4).tolist()}
 
 
 def _side(picture: Picture, octant: Octant) -> dict[str, Any]:
@@ -77,9 +88,14 @@ def _header(shape: Shape) -> dict[str, Any]:
                 **cells,
             }
         case Surface(points, triangles):
-            return {"kind": "surface", "count": len(points), "triangles": len(triangles)}
+            return {
+                "kind": "surface",
+                "count": len(points),
+                "triangles": len(triangles),
+                "rim": shape.rim,
+            }
         case Dots(positions):
-            return {"kind": "dots", "count": len(positions)}
+            return {"kind": "specks" if shape.translucent else "dots", "count": len(positions)}
         case Lines(segments):
             return {"kind": "lines", "count": len(segments), "width": shape.width}
 

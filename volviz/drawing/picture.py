@@ -5,12 +5,14 @@ is why they agree. Coordinates are the stage's: x across, y up, z towards the vi
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from volviz.analysis.first_view import USUAL_ANGLES
 from volviz.analysis.layout import Axis
 from volviz.base.arrays import Floats
 from volviz.fields.density import DensityField
@@ -65,16 +67,22 @@ class Surface:
     clusters: NDArray[np.integer] | None = (
         None  # Per point: its cluster's number, or 0 for a parent.
     )
+    rim: float = 0.0  # Above 0, it is a glass wall this thick, whose alpha is that seen head-on.
+
+    @cached_property
+    def opaque(self) -> bool:
+        return bool((self.colors[:, 3] == 255).all())
 
 
 @dataclass(frozen=True, eq=False)
 class Dots:
-    """Small opaque balls."""
+    """Small opaque balls or, for a crowd, translucent discs whose sum shows its density."""
 
     positions: NDArray[np.floating]
     colors: Colors
     radii: NDArray[np.floating]
     rows: NDArray[np.intp] | None = None  # The table's row behind each dot.
+    translucent: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +111,23 @@ class Legend:
     swatches: tuple[Swatch, ...] = ()
     ramp: tuple[str, ...] = ()
     ticks: tuple[tuple[float, str], ...] = ()
+    clipped: tuple[bool, bool] = (False, False)  # Whether values lie below the bar, and above it.
+    unlisted: int = 0  # How many items the last swatch stands for, if it sums up the rest.
+
+    def shortened(self, most: int) -> "Legend":
+        """Return the legend with at most this many lines, the last of which counts the rest."""
+        if len(self.swatches) <= most:
+            return self
+        rest = len(self.swatches) - most + max(self.unlisted, 1)
+        last = Swatch("", f"and {rest:,} more")
+        return replace(self, swatches=(*self.swatches[: most - 1], last), unlisted=rest)
+
+
+class Name(NamedTuple):
+    """A body's name, and the spots inside the body where it may be written, the best first."""
+
+    text: str
+    spots: Floats  # (n, 4): a point, and the radius of a ball around it that the body fills.
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +140,10 @@ class Picture:
     caption: tuple[str, ...]  # What was done to the data.
     pick: Callable[[Floats, Floats], Rule | None] | None = None  # What a ray's click selects.
     enclose: Callable[[Lasso], Rule] = lambda lasso: lasso  # What a box or a lasso selects.
-    home: tuple[float, float] = (
-        24,
-        16,
-    )  # The azimuth and elevation, unless the camera has its own.
+    home: tuple[float, float] = USUAL_ANGLES  # The first view's azimuth and elevation.
+    names: tuple[Name, ...] = ()  # The most important first.
+    boxed: bool = True  # Whether it has walls and rulers.
+    extent: Floats = field(default_factory=lambda: np.empty((0, 3)))  # What the first view holds.
 
     @property
     def half(self) -> Floats:
@@ -127,6 +152,6 @@ class Picture:
 
 def rgba(colors: ArrayLike, count: int, alpha: ArrayLike = 1.0) -> Colors:
     """Return `count` byte colours from one or `count` RGB triples and alphas of 0 to 1."""
-    out = np.empty((count, 4))
-    out[:, :3], out[:, 3] = colors, alpha
-    return np.round(255 * np.clip(out, 0, 1)).astype(np.uint8)
+    out = np.empty((count, 4), np.uint8)
+    out[:, :3], out[:, 3] = (np.clip(255 * np.asarray(x) + 0.5, 0, 255) for x in (colors, alpha))
+    return out

@@ -1,9 +1,7 @@
 """The camera: views of the stage, and their framing."""
 
-import math
 from dataclasses import dataclass, replace
-from itertools import product
-from typing import Literal, NamedTuple, Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +9,6 @@ from numpy.typing import NDArray
 from volviz.base.arrays import Floats
 from volviz.drawing.axes_grid import Octant, octant_of
 from volviz.drawing.picture import Picture
-from volviz.scene.sections import Camera
 
 Stereo: TypeAlias = Literal["side-by-side", "anaglyph"]
 
@@ -68,58 +65,8 @@ class View:
         return replace(self, eye=self.eye + offset * self.basis[0], window=window, head=self.eye)
 
 
-class Framing(NamedTuple):
-    """The home view: where the eye is, and the window that just holds the box from there."""
-
-    distance: float
-    azimuth: float
-    elevation: float
-    middle: tuple[float, float]
-    half: tuple[float, float]
-    flat: bool  # Then it is always seen from the front.
-
-
-def framing(picture: Picture) -> Framing:
-    if len(picture.axes) < 3:  # From far away, so that there is no perspective to speak of.
-        distance, (azimuth, elevation) = 60.0, (0.0, 0.0)
-    else:
-        distance, (azimuth, elevation) = 5 * float(np.linalg.norm(picture.half)), picture.home
-    corners = np.array([*product((-1, 1), repeat=3)]) * picture.half @ _basis(azimuth, elevation).T
-    places = corners[:, :2] / (distance - corners[:, 2:])
-    middle, half = (places.max(axis=0) + places.min(axis=0)) / 2, np.ptp(places, axis=0) / 2
-    window = tuple(middle.tolist()), tuple(half.tolist())
-    return Framing(distance, azimuth, elevation, *window, flat=len(picture.axes) < 3)
-
-
 def side_of(picture: Picture, view: View) -> Octant:
     """Return the side from which the box is seen, which decides its axes grid and labels."""
     if len(picture.axes) < 3:
         return octant_of(view.basis[2])
     return octant_of(view.eye if view.head is None else view.head)
-
-
-def view_of(picture: Picture, camera: Camera, aspect: float) -> View:
-    """Return the view in which the box, seen from home, just fits a screen of this shape."""
-    home = framing(picture)
-    basis = _basis(
-        home.azimuth if home.flat or camera.azimuth is None else camera.azimuth,
-        home.elevation if home.flat or camera.elevation is None else camera.elevation,
-    )
-    x, y = np.divide(home.middle, camera.zoom)
-    up = max(home.half[1], home.half[0] / aspect) / camera.zoom
-    return View(
-        eye=np.array(camera.target) + home.distance * basis[2],
-        basis=basis,
-        window=(x - up * aspect, x + up * aspect, y - up, y + up),
-        near=max(home.distance - 4, 0.5),
-        far=home.distance + 4,
-    )
-
-
-def _basis(azimuth: float, elevation: float) -> Floats:
-    turn, tilt = math.radians(azimuth), math.radians(elevation)
-    right = np.array([math.cos(turn), 0, -math.sin(turn)])
-    backward = np.array(
-        [math.sin(turn) * math.cos(tilt), math.sin(tilt), math.cos(turn) * math.cos(tilt)]
-    )
-    return np.array([right, np.cross(backward, right), backward])

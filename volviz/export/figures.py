@@ -12,8 +12,11 @@ def write_figure(analysis: Analysis, path: Path, output: Output) -> None:
     from volviz.charts.figure import save_figure
     from volviz.charts.matrix import draw_chart
 
-    chart = draw_chart(analysis, pixels=min(output.size))
-    save_figure(chart, path, output.size, transparent=output.transparent)
+    chart = draw_chart(analysis, pixels=min(output.pixels))
+    dpi, in_print = output.print_dpi or output.dpi, output.inches is not None
+    save_figure(
+        chart, path, output.pixels, transparent=output.transparent, dpi=dpi, in_print=in_print
+    )
 
 
 WRITERS: dict[str, Callable[[Analysis, Path, Output], None]] = dict.fromkeys(

@@ -34,10 +34,12 @@ def _deferred(module: str, function: str) -> Writer:
 
 
 IMAGES = (".png", ".jpg", ".jpeg")
+VECTORS = (".svg", ".pdf")
 MOVIES = (".gif", ".mp4")
 
 WRITERS: dict[str, Writer] = {
     **dict.fromkeys(IMAGES, _deferred("images", "write_image")),
+    **dict.fromkeys(VECTORS, _deferred("vectors", "write_vectors")),
     **dict.fromkeys(MOVIES, _deferred("movies", "write_movie")),
     ".html": _deferred("webpage", "write_webpage"),
     ".vti": _deferred("geometry", "write_vti"),
@@ -56,10 +58,10 @@ def options_for(mode: str, suffix: str) -> tuple[str, ...]:
     """Return the settings of `Output` that a format can honour."""
     if suffix == ".toml":
         return ()
-    if mode in FLAT_MODES:
-        return ("size", "transparent")
+    if mode in FLAT_MODES or suffix in VECTORS:
+        return ("size", "dpi", "transparent")
     if suffix in IMAGES:
-        return ("size", "stereo", "transparent") if suffix == ".png" else ("size", "stereo")
+        return ("size", "dpi", "stereo", *["transparent"] * (suffix == ".png"))
     return ("size", "stereo", "motion", "duration") if suffix in MOVIES else ()
 
 

@@ -17,9 +17,9 @@ from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.drawing.layers import draw
 from volviz.drawing.marks.annotation import cluster_picture
+from volviz.drawing.marks.guides import Lettering
 from volviz.drawing.picture import Picture, Surface, rgba
 from volviz.export.options import Output
-from volviz.fields.density import DensityField
 from volviz.fields.grid import Grid, cubic_cells
 
 _STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
@@ -28,9 +28,11 @@ _STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attri
 def surfaces_of(analysis: Analysis) -> tuple[Picture, list[Surface]]:
     """Return the mode's surfaces, without text. If it has none, the bodies' contours."""
     for mode in dict.fromkeys([analysis.scene.display.mode, "contour"]):
+        if mode == "shell":  # Glass needs our own shading.
+            continue
         picture = draw(analysis.of(analysis.scene.with_settings(mode=mode)))
         surfaces = [shape for shape in picture.shapes if isinstance(shape, Surface)]
-        if found := [s for s in surfaces if len(s.triangles) and s.name != "Labels"]:
+        if found := [s for s in surfaces if len(s.triangles) and not isinstance(s, Lettering)]:
             return picture, found
     raise VolvizError("There is no surface to write: every body is hidden, or has no weight.")
 
@@ -67,7 +69,7 @@ def write_vti(analysis: Analysis, path: Path, output: Output) -> None:
     grid = bodies.field.on_grid(*cubic_cells(bodies.bounds, bodies.spacing))
     body = _body_in_each_cell(bodies, grid).ravel("F")
     numbers = np.where(bodies.nodes < clusters.tree.n_leaves, bodies.nodes + 1, 0)
-    colors = rgba(clusters.colors[bodies.nodes], len(bodies.nodes))[:, :3]
+    colors = rgba(analysis.colors[bodies.nodes], len(bodies.nodes))[:, :3]
 
     image = pv.ImageData(
         dimensions=grid.shape, spacing=unit * grid.spacing, origin=middle + unit * grid.origin
@@ -84,14 +86,13 @@ def _body_in_each_cell(bodies: BodySet, grid: Grid) -> NDArray[np.int16]:
     """Return the body of the level shown that each sample lies deepest in, or -1."""
     owners = np.full(grid.shape, -1, np.int16)
     deepest = np.zeros(grid.shape, np.float32)
-    for index in np.flatnonzero(bodies.finest):
+    for index in np.flatnonzero(bodies.finest).tolist():
         report("Labelling the field", index / len(bodies.nodes))
-        body = bodies.field.bodies[[index]]
-        corners = (body.bounds() - grid.origin) / grid.spacing + [[0], [2]]
+        field = bodies.field.alone(index)
+        corners = (field.bounds() - grid.origin) / grid.spacing + [[0], [2]]
         low, high = np.clip(corners, 0, grid.shape).astype(np.intp)
         if (high > low).all():
             box = tuple(map(slice, low, high))
-            field = DensityField(body, np.ones(1))
             depth = field.on_grid(grid.origin + low * grid.spacing, grid.spacing, high - low).values
             owners[box][depth > deepest[box]] = index
             deepest[box] = np.maximum(deepest[box], depth)

@@ -1,6 +1,7 @@
 """Still images."""
 
 from pathlib import Path
+from typing import Any
 
 from volviz.analysis.results import Analysis
 from volviz.drawing.layers import draw
@@ -12,8 +13,11 @@ def write_image(analysis: Analysis, path: Path, output: Output) -> None:
     image = snapshot(
         draw(analysis),
         analysis.scene.camera,
-        output.size,
+        output.pixels,
         stereo=output.stereo,
         transparent=output.transparent,
+        dpi=output.print_dpi,
     )
-    image.save(path, quality=93, subsampling=0, compress_level=4)
+    dpi = output.print_dpi or output.dpi
+    paper: dict[str, Any] = {"dpi": (dpi, dpi)} if dpi else {}
+    image.save(path, quality=93, subsampling=0, compress_level=4, **paper)

@@ -12,13 +12,19 @@ from PIL import Image
 
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
+from volviz.drawing.framing import framing, framing_from
 from volviz.drawing.layers import draw
-from volviz.drawing.vtk.snapshot import snapshot
+from volviz.drawing.marks.rows import for_software
+from volviz.drawing.page import Page
+from volviz.drawing.picture import Picture
+from volviz.drawing.vtk.offscreen import offscreen
+from volviz.drawing.vtk.snapshot import eye_page, snapshot
 from volviz.export.options import Output
 from volviz.export.steps import step
+from volviz.scene.sections import Camera
 
 _SIZE = (960, 600)
-_ORBIT_ZOOM = 0.88  # The box is wider from a corner than from the side that it was framed for.
+_ORBIT_MARGIN = 0.95
 
 # Frames per second, and what ffmpeg is told. A GIF counts time in hundredths of a second.
 _ENCODINGS = {
@@ -34,10 +40,12 @@ _ENCODINGS = {
 def write_movie(analysis: Analysis, path: Path, output: Output) -> None:
     suffix = path.suffix.lower()
     rate, arguments = _ENCODINGS[suffix]
-    width, height = output.size if "size" in output.model_fields_set else _SIZE
+    width, height = output.pixels if "size" in output.model_fields_set else _SIZE
     if suffix == ".mp4":  # Players need even sides.
         width, height = width - width % 2, height - height % 2
     output = output.model_copy(update={"size": (width, height)})
+    if offscreen().is_software:
+        analysis = for_software(analysis)
     film = _orbit if output.motion == "orbit" else _walk
     frames = film(analysis, output, max(round(output.duration * rate), 2))
     source = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {rate} -i -"
@@ -49,13 +57,22 @@ def _orbit(analysis: Analysis, output: Output, count: int) -> Iterator[Image.Ima
     if len(picture.axes) < 3:
         raise VolvizError("A flat picture has no orbit. Set motion to levels, or draw three axes.")
     start = picture.home[0] if camera.azimuth is None else camera.azimuth
+    zoom = orbit_zoom(picture, eye_page(output.pixels, output.stereo), camera)
     for index in range(count):
-        turn = {"azimuth": start + 360 * index / count, "zoom": _ORBIT_ZOOM * camera.zoom}
+        turn = {"azimuth": start + 360 * index / count, "zoom": zoom}
         with step("Filming", index, count):
             frame = snapshot(
-                picture, camera.model_copy(update=turn), output.size, stereo=output.stereo
+                picture, camera.model_copy(update=turn), output.pixels, stereo=output.stereo
             )
         yield frame
+
+
+def orbit_zoom(picture: Picture, page: Page, camera: Camera) -> float:
+    """Return the zoom at which a picture, framed for one side, fits from all."""
+    elevation = picture.home[1] if camera.elevation is None else camera.elevation
+    sides = (framing_from(picture, azimuth, elevation) for azimuth in range(5, 360, 15))
+    widest = max(page.unit_for(picture, side) for side in sides)
+    return camera.zoom * min(_ORBIT_MARGIN * page.unit_for(picture, framing(picture)) / widest, 1)
 
 
 def _walk(analysis: Analysis, output: Output, count: int) -> Iterator[Image.Image]:
@@ -65,7 +82,7 @@ def _walk(analysis: Analysis, output: Output, count: int) -> Iterator[Image.Imag
         with step("Filming", index, len(levels)):
             picture = draw(analysis.of(scene.with_settings(level=level)))
             picture = replace(picture, caption=(*picture.caption, f"level {level}"))
-            frame = snapshot(picture, scene.camera, output.size, stereo=output.stereo)
+            frame = snapshot(picture, scene.camera, output.pixels, stereo=output.stereo)
         yield from [frame] * max(round(count / len(levels)), 1)
 
 

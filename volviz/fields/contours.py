@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from skimage.measure import marching_cubes
 
 from volviz.base.arrays import Floats
 from volviz.fields.density import DensityField
@@ -13,12 +12,14 @@ from volviz.fields.grid import cubic_cells
 
 class Contour(NamedTuple):
     points: Floats
-    triangles: NDArray[np.int32]  # Counter-clockwise, seen from outside.
+    triangles: NDArray[np.integer]  # Counter-clockwise, seen from outside.
     normals: Floats
 
 
 def contour(field: DensityField, level: float, bounds: Floats, spacing: float) -> Contour | None:
     """Return the surface where the density is `level`, or None if it never gets that high."""
+    from skimage.measure import marching_cubes  # It is slow to import, and shells do without.
+
     grid = field.on_grid(*cubic_cells(bounds, spacing))
     if not grid.values.min() < level < grid.values.max():
         return None

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from volviz.base.arrays import Floats
+from volviz.base.arrays import Floats, Indices
 from volviz.base.progress import report
 
 _NEGLIGIBLE_SCALE = 1e-6  # Of the largest scale. Below it, an axis holds only rounding error.
@@ -40,13 +40,23 @@ class Ellipsoids:
         """The (k, 3, 3) matrices that take an offset from each centre into the unit ball."""
         return np.ascontiguousarray(self.axes / self.radii[:, :, None])
 
+    @property
+    def half_sides(self) -> Floats:
+        """Half the (k, 3) sides of the box around each."""
+        return np.linalg.norm(self.axes * self.radii[:, :, None], axis=1)
+
+    def stretched(self, factors: Floats) -> "Ellipsoids":
+        """Return the ellipsoids after x, y and z are multiplied by three `factors`."""
+        _, radii, axes = np.linalg.svd(self.axes * self.radii[:, :, None] * factors)
+        return Ellipsoids(self.centers * factors, axes, radii)
+
     def floored(self, radius: float) -> Self:
         """Give points, lines and planes a thickness, so that none falls between samples."""
         return replace(self, radii=np.maximum(self.radii, radius))
 
     def bounds(self, reach: float = 1.0) -> Floats:
         """Return the low and high corner of the box around all ellipsoids, each times `reach`."""
-        half = reach * np.linalg.norm(self.axes * self.radii[:, :, None], axis=1)
+        half = reach * self.half_sides
         return np.array([(self.centers - half).min(axis=0), (self.centers + half).max(axis=0)])
 
     def miss_distances(self, origin: Floats, direction: Floats) -> Floats:
@@ -56,6 +66,14 @@ class Ellipsoids:
         return np.linalg.norm(np.cross(start, along), axis=1) / np.linalg.norm(along, axis=1)
 
 
+def joined(groups: Sequence[Ellipsoids]) -> Ellipsoids:
+    return Ellipsoids(
+        np.concatenate([np.empty((0, 3)), *(group.centers for group in groups)]),
+        np.concatenate([np.empty((0, 3, 3)), *(group.axes for group in groups)]),
+        np.concatenate([np.empty((0, 3)), *(group.radii for group in groups)]),
+    )
+
+
 def measure_ellipsoids(
     positions: NDArray[np.floating],
     labels: NDArray[np.integer],
@@ -63,6 +81,7 @@ def measure_ellipsoids(
     *,
     coverage: float,
     weights: NDArray[np.floating] | None = None,
+    most_rows: int | None = None,
 ) -> tuple[Ellipsoids, Floats]:
     """Fit one ellipsoid to the rows of each range of labels.
 
@@ -74,17 +93,13 @@ def measure_ellipsoids(
     labels : (n,) array. Rows with a negative label take no part.
     groups : the labels of each ellipsoid, such as ``range(2, 3)`` for label 2 alone
     weights : (n,) array, for rows that each stand for many
+    most_rows : measure a larger group on a random sample of this size
 
     Returns
     -------
     The ellipsoids, and the summed weight of the rows in each. An empty group has radii of 0.
     """
-    rows = np.flatnonzero((labels >= 0) & np.isfinite(positions @ np.ones(3, positions.dtype)))
-    # NumPy sorts 16-bit integers by radix, several times faster than wider ones.
-    keys = labels[rows].astype(np.min_scalar_type(labels.max(initial=0)))
-    rows = rows[np.argsort(keys, kind="stable")]
-    sizes = np.bincount(keys, minlength=max(group.stop for group in groups))
-    starts = np.concatenate([[0], np.cumsum(sizes)])
+    rows, starts = rows_by_label(positions, labels, max(group.stop for group in groups))
     coordinates = np.ascontiguousarray(positions.take(rows, axis=0).T)
     ordered_weights = None if weights is None else weights[rows]
 
@@ -98,11 +113,26 @@ def measure_ellipsoids(
         members = slice(starts[group.start], starts[group.stop])
         shares = None if ordered_weights is None else ordered_weights[members]
         totals[index] = members.stop - members.start if shares is None else shares.sum()
+        own = coordinates[:, members]
+        if most_rows is not None and own.shape[1] > most_rows:
+            chosen = np.random.default_rng(0).integers(own.shape[1], size=most_rows)
+            own, shares = own[:, chosen], None if shares is None else shares[chosen]
         if totals[index] > 0:
             fitted.centers[index], fitted.axes[index], fitted.radii[index] = _fit(
-                coordinates[:, members], shares, coverage
+                own, shares, coverage
             )
     return fitted, totals
+
+
+def rows_by_label(
+    positions: NDArray[np.floating], labels: NDArray[np.integer], count: int
+) -> tuple[Indices, Indices]:
+    """Return the rows that have a place and a label, by label, and where each of `count` starts."""
+    rows = np.flatnonzero((labels >= 0) & np.isfinite(positions @ np.ones(3, positions.dtype)))
+    # NumPy sorts 16-bit integers by radix, several times faster than wider ones.
+    keys = labels[rows].astype(np.min_scalar_type(labels.max(initial=0)))
+    starts = np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=count))])
+    return rows[np.argsort(keys, kind="stable")], starts
 
 
 def principal_scales(covariance: Floats) -> tuple[Floats, Floats]:

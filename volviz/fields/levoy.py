@@ -14,13 +14,22 @@ from volviz.base.arrays import Floats
 from volviz.base.kernels import in_chunks, kernel
 from volviz.fields.density import DensityField
 from volviz.fields.grid import Grid, cubic_cells, line_starts
-from volviz.fields.lines import NOBODY, Emitters, hermite, span, times, transposed_times
+from volviz.fields.lines import (
+    NOBODY,
+    Emitters,
+    hermite,
+    in_unit_ball,
+    span,
+    trace_blend,
+    trace_ellipsoid,
+)
 
 OPACITY_POWER = 2
 """Alpha holds this root of the opacity, so that 8 bits still resolve a faint parent."""
 
-_LAMP = (-0.42, 0.68, 0.60)
-_SHELL_CELLS = 1.8  # A shell's least half-width. Thinner ones show moiré.
+LAMP = (-0.42, 0.68, 0.60)
+"""The direction towards the light, on the stage."""
+
 _COLOR_MARGIN_CELLS = 2.0  # Colour reaches past opacity, or interpolation would darken the edges.
 
 
@@ -35,15 +44,10 @@ def classify(field: DensityField, bounds: Floats, spacing: float) -> tuple[Grid,
     # Graphics libraries want x to vary fastest.
     starts = line_starts(origin, z, y, (shape[2], shape[1]))
     rgba = np.zeros((len(starts), shape[0], 4), np.uint8)
-    emitters = field.emitters
-    radii = 1 / np.linalg.norm(emitters.to_unit_ball, axis=2)
-    if field.thickness:
-        strongest = emitters.weights / (2 * _SHELL_CELLS * spacing)
-    else:
-        emitters = emitters._replace(weights=emitters.weights / np.sqrt((radii**2).mean(axis=1)))
-        strongest = emitters.weights
-    full = 2.5 * float(strongest.max(initial=1e-6))  # Leaves room for bodies that overlap.
-    margins = _COLOR_MARGIN_CELLS * spacing / radii.min(axis=1)
+    emitters, radii = field.emitters, field.local_radii[field.order]
+    emitters = emitters._replace(weights=emitters.weights / np.sqrt((radii**2).mean(axis=1)))
+    full = 2.5 * float(emitters.weights.max(initial=1e-6))  # Leaves room for bodies that overlap.
+    margins = 2 * _COLOR_MARGIN_CELLS * spacing / radii.min(axis=1)
     in_chunks(
         lambda a, b: _paint(emitters, margins, starts[a:b], x[0], full, rgba[a:b]), len(starts), 512
     )
@@ -70,46 +74,36 @@ def _paint(
     out: NDArray[np.uint8],
 ) -> None:
     """Fill lines of voxels that run along x."""
-    centers, matrices, weights, colors, ranks, thickness = field
-    count = out.shape[1]
+    centers, matrices, weights, colors, ranks, _, parts = field
+    count, step = out.shape[1], (cell, 0.0, 0.0)
     owners = np.empty(count, np.int64)
-    sums = np.empty((count, 4))
+    sums, traced = np.empty((count, 4)), np.empty((count, 4))
     for line in range(len(starts)):
+        start = starts[line, 0], starts[line, 1], starts[line, 2]
         for i in range(count):
             owners[i] = NOBODY
             sums[i, 0] = sums[i, 1] = sums[i, 2] = sums[i, 3] = 0.0
         for body in range(len(weights)):
-            p = times(
-                matrices,
-                body,
-                starts[line, 0] - centers[body, 0],
-                starts[line, 1] - centers[body, 1],
-                starts[line, 2] - centers[body, 2],
-            )
-            d = times(matrices, body, cell, 0.0, 0.0)
-            reach = thickness + 2.0 * margins[body]
-            first, stop = span(p, d, 1.0 + reach, count)
+            is_ellipsoid = parts.starts[body] == parts.starts[body + 1]
+            p, d = in_unit_ball(centers, matrices, body, start, step)
+            first, stop = span(p, d, 1.0 + is_ellipsoid * margins[body], count)
+            if first >= stop:
+                continue
+            if is_ellipsoid:
+                trace_ellipsoid(matrices, body, p, d, first, stop, traced)
+            else:
+                trace_blend(parts, body, start, step, first, stop, traced)
             for i in range(first, stop):
-                if owners[i] < ranks[body]:
+                t, nx, ny, nz = traced[i, 0], traced[i, 1], traced[i, 2], traced[i, 3]
+                if owners[i] < ranks[body] or t > 1.0 + margins[body]:
                     continue
-                x, y, z = p[0] + i * d[0], p[1] + i * d[1], p[2] + i * d[2]
-                t = math.sqrt(x * x + y * y + z * z) + 1e-9
                 if t < 1.0:
                     owners[i] = ranks[body]
-                if thickness > 0.0 and t < 1.0 - reach:
-                    continue
-                nx, ny, nz = transposed_times(matrices, body, x, y, z)
                 length = math.sqrt(nx * nx + ny * ny + nz * nz) + 1e-9
-                own, white = _light((nx * _LAMP[0] + ny * _LAMP[1] + nz * _LAMP[2]) / length)
-                if thickness > 0.0:
-                    radius = t / length
-                    width = max(thickness * radius, _SHELL_CELLS * cell)
-                    amount = hermite(min(abs(1.0 - t) * radius / width, 1.0)) / (2.0 * width)
-                    amount *= 1.0 + 2.0 * white  # A highlight is light added to the glass.
-                else:
-                    amount = hermite(min(t, 1.0))
-                    own = 1.0 + (own - 1.0) * min(2.0 * t, 1.0)  # The centre faces no way.
-                    white *= 0.4 * t
+                own, white = _light((nx * LAMP[0] + ny * LAMP[1] + nz * LAMP[2]) / length)
+                amount = hermite(min(t, 1.0))
+                own = 1.0 + (own - 1.0) * min(2.0 * t, 1.0)  # The centre faces no way.
+                white *= 0.4 * t
                 amount = weights[body] * (amount + 1e-7)
                 sums[i, 3] += amount
                 for channel in range(3):

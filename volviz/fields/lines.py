@@ -5,6 +5,7 @@ in one span, found by solving a quadratic, so only the samples inside that span 
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,33 @@ from numpy.typing import NDArray
 
 from volviz.base.arrays import Floats
 from volviz.base.kernels import kernel
+from volviz.fields.blends import POWER, Blend
+from volviz.fields.ellipsoids import joined
 
 Vector = tuple[float, float, float]
 
 NOBODY = 2**30
 """The rank at a sample that no body contains."""
 
+FAR = 1e3
+"""The distance t at a sample that none of a blend's parts reaches."""
+
+
+class Parts(NamedTuple):
+    """The ellipsoids of all blends. Those of body b are ``starts[b]`` up to ``starts[b + 1]``."""
+
+    starts: NDArray[np.int64]
+    centers: Floats
+    to_unit_ball: Floats
+    heights: Floats
+    depths: Floats  # Per body: `Blend.depth`.
+
 
 class Emitters(NamedTuple):
-    """A field as kernels read it: bodies of positive weight, the lowest rank first."""
+    """A field as kernels read it: bodies of positive weight, the lowest rank first.
+
+    A body without parts is its ellipsoid. For a blend, the ellipsoid is a ball around its parts.
+    """
 
     centers: Floats
     to_unit_ball: Floats
@@ -28,6 +47,7 @@ class Emitters(NamedTuple):
     colors: Floats
     ranks: NDArray[np.int64]  # All equal, unless only the lowest rank counts.
     thickness: float  # 0 for the solid density.
+    parts: Parts
 
 
 @kernel
@@ -74,32 +94,97 @@ def span(p: Vector, d: Vector, radius: float, count: int) -> tuple[int, int]:
 
 
 @kernel
+def in_unit_ball(
+    centers: Floats, matrices: Floats, body: int, start: Vector, step: Vector
+) -> tuple[Vector, Vector]:
+    """Return a line's start and step in the frame where an ellipsoid is the unit ball."""
+    x, y, z = start[0] - centers[body, 0], start[1] - centers[body, 1], start[2] - centers[body, 2]
+    return times(matrices, body, x, y, z), times(matrices, body, step[0], step[1], step[2])
+
+
+@kernel
+def summed_parts(centers: Floats, matrices: Floats, heights: Floats, points: Floats) -> Floats:
+    """Return the sum of a blend's parts at (n, 3) points."""
+    sums = np.zeros(len(points))
+    for row in range(len(points)):
+        for part in range(len(heights)):
+            point = points[row, 0], points[row, 1], points[row, 2]
+            x, y, z = in_unit_ball(centers, matrices, part, point, (0.0, 0.0, 0.0))[0]
+            sums[row] += heights[part] * max(1.0 - x * x - y * y - z * z, 0.0) ** POWER
+    return sums
+
+
+@kernel
+def trace_ellipsoid(
+    matrices: Floats, body: int, p: Vector, d: Vector, first: int, stop: int, out: Floats
+) -> None:
+    """Write the distance t, and t times its gradient, to the rows `first` to `stop` of `out`."""
+    for i in range(first, stop):
+        x, y, z = p[0] + i * d[0], p[1] + i * d[1], p[2] + i * d[2]
+        out[i, 0] = math.sqrt(x * x + y * y + z * z)
+        out[i, 1], out[i, 2], out[i, 3] = transposed_times(matrices, body, x, y, z)
+
+
+@kernel
+def trace_blend(
+    parts: Parts, body: int, start: Vector, step: Vector, first: int, stop: int, out: Floats
+) -> None:
+    """Like `trace_ellipsoid`. The sum f of the parts gives t² = (1 − f^(1/POWER)) / depth.
+
+    For a single part, that is the ellipsoid's own t. Where no part reaches, t is `FAR`.
+    """
+    starts, centers, matrices, heights, depths = parts
+    for i in range(first, stop):
+        out[i, 0] = out[i, 1] = out[i, 2] = out[i, 3] = 0.0
+    for part in range(starts[body], starts[body + 1]):
+        p, d = in_unit_ball(centers, matrices, part, start, step)
+        enter, leave = span(p, d, 1.0, stop)
+        for i in range(max(enter, first), leave):
+            x, y, z = p[0] + i * d[0], p[1] + i * d[1], p[2] + i * d[2]
+            rest = max(1.0 - x * x - y * y - z * z, 0.0)
+            slope = heights[part] * rest ** (POWER - 1)
+            out[i, 0] += slope * rest
+            outward = transposed_times(matrices, part, x, y, z)
+            for axis in range(3):
+                out[i, 1 + axis] += slope * outward[axis]
+    for i in range(first, stop):
+        total = out[i, 0]
+        if total < 1e-30:
+            out[i, 0] = FAR
+            continue
+        root = math.sqrt(math.sqrt(math.sqrt(total)))
+        out[i, 0] = math.sqrt(max(1.0 - root, 0.0) / depths[body])
+        for axis in range(3):
+            out[i, 1 + axis] *= root / (total * depths[body])
+
+
+@kernel
 def accumulate(field: Emitters, starts: Floats, steps: Floats, out: NDArray[np.float32]) -> None:
     """Add the field at ``starts[line] + i * steps[line]`` to ``out[line, i]``.
 
     `out` has 1 channel (density), 4 (and colour) or 7 (and the density's gradient).
     """
-    centers, matrices, weights, colors, ranks, thickness = field
+    centers, matrices, weights, colors, ranks, thickness, parts = field
     _, count, channels = out.shape
-    owners = np.empty(count, np.int64)
+    owners, traced = np.empty(count, np.int64), np.empty((count, 4))
     for line in range(len(starts)):
+        start = starts[line, 0], starts[line, 1], starts[line, 2]
+        step = steps[line, 0], steps[line, 1], steps[line, 2]
         for i in range(count):
             owners[i] = NOBODY
         for body in range(len(weights)):
-            p = times(
-                matrices,
-                body,
-                starts[line, 0] - centers[body, 0],
-                starts[line, 1] - centers[body, 1],
-                starts[line, 2] - centers[body, 2],
-            )
-            d = times(matrices, body, steps[line, 0], steps[line, 1], steps[line, 2])
+            p, d = in_unit_ball(centers, matrices, body, start, step)
             first, stop = span(p, d, 1.0 + thickness, count)
+            if first >= stop:
+                continue
+            if parts.starts[body] == parts.starts[body + 1]:
+                trace_ellipsoid(matrices, body, p, d, first, stop, traced)
+            else:
+                trace_blend(parts, body, start, step, first, stop, traced)
             for i in range(first, stop):
+                t = traced[i, 0]
                 if owners[i] < ranks[body]:
                     continue
-                x, y, z = p[0] + i * d[0], p[1] + i * d[1], p[2] + i * d[2]
-                t = math.sqrt(x * x + y * y + z * z)
                 if t < 1.0:
                     owners[i] = ranks[body]
                 u = abs(1.0 - t) / thickness if thickness > 0.0 else t
@@ -112,6 +197,33 @@ def accumulate(field: Emitters, starts: Floats, steps: Floats, out: NDArray[np.f
                 if channels == 7 and t > 0.0:
                     du_dt = math.copysign(1.0 / thickness, t - 1.0) if thickness > 0.0 else 1.0
                     slope = weights[body] * 6.0 * u * (u - 1.0) * du_dt / t
-                    outward = transposed_times(matrices, body, x, y, z)
                     for axis in range(3):
-                        out[line, i, 4 + axis] += slope * outward[axis]
+                        out[line, i, 4 + axis] += slope * traced[i, 1 + axis]
+
+
+def packed_parts(blends: Sequence[Blend | None]) -> Parts:
+    found = [blend for blend in blends if blend is not None]
+    parts = joined([blend.parts for blend in found])
+    return Parts(
+        np.cumsum([0, *(0 if b is None else len(b.heights) for b in blends)], dtype=np.int64),
+        parts.centers,
+        parts.to_unit_ball,
+        np.concatenate([np.empty(0), *(blend.heights for blend in found)]),
+        np.array([1.0 if blend is None else blend.depth for blend in blends]),
+    )
+
+
+def blend_distances(
+    blend: Blend, starts: Floats, step: Vector = (0.0, 0.0, 0.0), count: int = 1
+) -> tuple[Floats, Floats]:
+    """Return t and t times its gradient at ``starts[line] + i * step``, with i varying fastest."""
+    out = np.empty((len(starts), count, 4))
+    _trace_lines(packed_parts([blend]), starts, step, out)
+    return out[..., 0].ravel(), out[..., 1:].reshape(-1, 3)
+
+
+@kernel
+def _trace_lines(parts: Parts, starts: Floats, step: Vector, out: Floats) -> None:
+    for line in range(len(starts)):
+        start = starts[line, 0], starts[line, 1], starts[line, 2]
+        trace_blend(parts, 0, start, step, 0, out.shape[1], out[line])

@@ -9,7 +9,7 @@ from volviz.base.settings import CommaSeparated, Names, Settings
 
 MAX_MATRIX_COLUMNS = 12
 
-FormName: TypeAlias = Literal["scatter", "map", "space-fill"]
+FormName: TypeAlias = Literal["scatter", "map", "space-fill", "density"]
 FillOrder: TypeAlias = Literal["spiral", "scan-line", "boustrophedon", "peano", "morton"]
 
 
@@ -23,13 +23,14 @@ class Matrix(Settings):
     matrix_layout: Literal["pairs", "multiples"] = "pairs"
     """Draw every pair of columns, or small multiples against one reference column."""
     above: Literal["auto", FormName] = "auto"
-    """The form above the diagonal. auto is a map if the rows have places, else a space-fill."""
+    """The form above the diagonal. auto is a map if the rows have places, else a space-fill for
+    up to 1,000 rows, else their density."""
     below: FormName = "scatter"
     """The form below the diagonal."""
     diagonal: Literal["histogram", "map"] = "histogram"
     """The form on the diagonal."""
-    forms: Annotated[tuple[FormName, ...], CommaSeparated] = Field((), max_length=3)
-    """The rows of the small multiples, from scatter, map and space-fill. By default, all."""
+    forms: Annotated[tuple[FormName, ...], CommaSeparated] = Field((), max_length=4)
+    """The rows of the small multiples. By default, scatter and those that auto could choose."""
     reference: str | None = None
     """The column that small multiples compare the others with. By default, the first."""
     detail: Names = Field((), max_length=2)

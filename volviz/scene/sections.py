@@ -4,7 +4,7 @@ from typing import Annotated, Literal, TypeAlias, get_args
 
 from pydantic import Field
 
-from volviz.base.limits import MAX_CLUSTERS, MAX_RESOLUTION
+from volviz.base.limits import MAX_CLUSTERS, MAX_DOTS, MAX_RESOLUTION
 from volviz.base.settings import CommaSeparated, Names, NameValuePairs, Settings
 
 Mode: TypeAlias = Literal[
@@ -49,6 +49,8 @@ class Placement(Settings):
     """Columns (or PC1, PC2, …) to draw across, up and in depth."""
     projection: Literal["auto", "pca", "mds", "som", "suggested", "radviz", "polar"] = "auto"
     """What to draw without axes. auto is the columns if there are up to three, else pca."""
+    flat: bool = False
+    """Draw in two dimensions, with outlines for shells. It suits print."""
 
 
 class Bodies(Settings):
@@ -56,6 +58,8 @@ class Bodies(Settings):
 
     level: Annotated[int, Field(ge=0, le=MAX_CLUSTERS)] | Literal["auto"] = 0
     """The finest level of the tree to show: 0 is the clusters, auto follows the zoom."""
+    body: Literal["auto", "fitted", "ellipsoid"] = "auto"
+    """A body that follows its rows, or one ellipsoid. auto is fitted, but for the method split."""
     coverage: float = Field(0.9, ge=0.05, le=1)
     """The share of a cluster's rows that its body holds."""
     opacity: float = Field(1.0, ge=0.1, le=8)
@@ -71,7 +75,7 @@ class Bodies(Settings):
     lowest_rank_only: bool = False
     """Leave a parent out wherever one of its children is."""
     thickness: float = Field(0.04, ge=0.01, le=0.5)
-    """Half a shell's thickness, as a share of its radius."""
+    """The thickness of a shell's glass, as a share of its radius. It softens the rim."""
     contour_level: float = Field(0.1, ge=0.01, le=0.99)
     """The density at which contours are drawn. A body's centre has 1."""
     contour_of: Literal["clusters", "field"] = "clusters"
@@ -97,8 +101,10 @@ class Display(Settings):
     """Draw the rows as dots."""
     row_size: float = Field(1.0, ge=0.2, le=5)
     """The size of the dots."""
-    max_rows: int = Field(5_000, ge=100, le=1_000_000)
-    """Draw a uniform sample when there are more rows than this."""
+    max_rows: Annotated[int, Field(ge=100, le=MAX_DOTS)] | Literal["auto"] = "auto"
+    """The most dots. auto is 1,000,000, or 100,000 in moving pictures with no graphics card."""
+    show_names: bool = True
+    """Write the clusters' names on their bodies."""
     theme: Literal["dark", "light"] = "dark"
     """The background."""
     title: str | None = None
@@ -111,9 +117,9 @@ class Camera(Settings):
     """Where the picture is seen from"""
 
     azimuth: float | None = Field(None, ge=-360, le=360)
-    """Degrees around the vertical axis. By default the mode chooses."""
+    """Degrees around the vertical axis. By default, where bodies hide each other least."""
     elevation: float | None = Field(None, ge=-90, le=90)
-    """Degrees above the horizon. By default the mode chooses."""
+    """Degrees above the horizon. By default it is chosen with the azimuth."""
     zoom: float = Field(1.0, ge=0.1, le=50)
     """1 fits the stage; more moves closer."""
     target: Point = (0, 0, 0)

@@ -57,7 +57,7 @@ def test_counts_and_moments_are_those_of_every_row(analysis):
 
 
 def test_each_body_holds_its_share_of_every_row(analysis):
-    analysis = changed(analysis, axes="a,b,c", coverage=0.8)
+    analysis = changed(analysis, axes="a,b,c", coverage=0.8, body="ellipsoid")
     axes, bodies, labels = analysis.layout.axes, analysis.shapes.ellipsoids, every_label(analysis)
     positions = np.column_stack([axis.to_stage(FRAME[axis.name].to_numpy()) for axis in axes])
     for leaf in range(3):

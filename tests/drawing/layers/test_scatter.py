@@ -7,8 +7,8 @@ from tests.pictures import CENTERS, Shot, blobs, nearest_hue
 from volviz import VolvizError
 from volviz.api import analyze
 from volviz.drawing.layers import draw
+from volviz.drawing.page import Page
 from volviz.drawing.picture import Dots, Lines
-from volviz.drawing.view import view_of
 from volviz.scene.rules import Lasso
 
 FIGURES = {
@@ -93,7 +93,7 @@ def test_the_lens_moves_only_the_rows_inside_it():
 def test_a_lasso_takes_the_dots_that_it_was_drawn_around_and_keeps_them(settings):
     analysis = analyze("iris-jitter", **settings)
     picture = draw(analysis)
-    view, (dots,) = view_of(picture, analysis.scene.camera, 1.5), shapes(picture, Dots)
+    view, (dots,) = Page(900, 600).view(picture, analysis.scene.camera), shapes(picture, Dots)
     x = view.project(dots.positions)[:, 0]
     edge = np.sort(x)[70:90].mean()
     lasso = Lasso(polygon=[(-2, -2), (edge, -2), (edge, 2), (-2, 2)], matrix=view.matrix.ravel())

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +49,8 @@ class Shapes:
     ellipsoids: Ellipsoids
     counts: Floats
     of_every_row: bool = False
+
+    shows_parents: ClassVar[bool] = True  # Whether parents have a weight unless one is set.
 
     def field(
         self, nodes: Indices, floor: float, weights: Floats, colors: Floats, ranks: NDArray | None

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from volviz.analysis.bodies import ellipsoid
+from volviz.analysis.bodies import fitted as fitted_body
 from volviz.analysis.bodies.model import PlacedRows, Shapes
 from volviz.analysis.clusters.model import LEFT_OUT, Clusters
 from volviz.analysis.datasets.dataset import Dataset
 from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout
 from volviz.base.arrays import Floats, Mask
+from volviz.scene.model import Scene
 from volviz.table.features.matrix import FeatureMatrix
 
 if TYPE_CHECKING:
@@ -38,12 +40,20 @@ class BodyShape(NamedTuple):
     ) = None
 
 
-BODY_SHAPES = {"ellipsoid": BodyShape(ellipsoid.measure, ellipsoid.measure_every_row)}
+BODY_SHAPES = {
+    "fitted": BodyShape(fitted_body.measure),
+    "ellipsoid": BodyShape(ellipsoid.measure, ellipsoid.measure_every_row),
+}
+
+
+def body_shape(scene: Scene) -> str:
+    """Return the name of the scene's body shape, with auto decided."""
+    return "fitted" if scene.bodies.body == "auto" else scene.bodies.body
 
 
 def measure_shapes(fitted: Fitted, layout: Layout, kept: Mask | None) -> Shapes:
-    """Return the body of every node, on the `kept` rows. This is where a shape is chosen."""
-    shape, coverage = BODY_SHAPES["ellipsoid"], fitted.scene.bodies.coverage
+    """Return the body of every node, on the `kept` rows."""
+    shape, coverage = BODY_SHAPES[body_shape(fitted.scene)], fitted.scene.bodies.coverage
     clusters, progress = fitted.clusters, fitted.progress
     if progress is not None:
         return fitted.cached(_on_prototypes, shape, clusters, layout, progress, kept, coverage)

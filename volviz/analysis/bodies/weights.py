@@ -1,6 +1,6 @@
 """Choosing and weighting the nodes of the tree that are shown as bodies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +30,7 @@ class BodySet:
 
     def node_on_line(self, origin: Floats, direction: Floats) -> int | None:
         """Return the body that a line of sight passes most centrally, preferring the finest."""
-        misses = self.field.bodies.miss_distances(origin, direction)
+        misses = self.field.miss_distances(origin, direction)
         hits = np.flatnonzero(misses < 1)
         if not len(hits):
             return None
@@ -43,10 +43,10 @@ def level_for_zoom(tree: Tree, zoom: float) -> int:
     return next((rank for rank in range(top) if len(tree.level(rank)) <= max(8 * zoom**2, 2)), top)
 
 
-def level_weights(tree: Tree, level: int, settings: Bodies) -> Floats:
+def level_weights(tree: Tree, level: int, settings: Bodies, shapes: Shapes) -> Floats:
     """Return the weight of each rank. Parents are faint, and fainter the more there are."""
     ranks = np.arange(tree.ranks[tree.root] + 1)
-    crowding = min(1.0, 5 / len(tree.level(level)))
+    crowding = min(1.0, 5 / len(tree.level(level))) * shapes.shows_parents
     weights = np.where(ranks > level, _PARENT_WEIGHT * crowding * 0.6 ** (ranks - level - 1.0), 1.0)
     if level < ranks[-1]:
         weights[-1] = 0  # The root's hull says nothing, and fogs everything.
@@ -70,11 +70,14 @@ def weigh_bodies(
     settings: Bodies,
     level: int,
     focus: int | None,
+    colors: Floats,
 ) -> BodySet:
     """Return the bodies of `level` and its parents. Those outside the `focus` node are dimmed."""
     tree = clusters.tree
     finest = np.isin(np.arange(tree.root + 1), tree.level(level))
-    weights = level_weights(tree, level, settings)[tree.ranks] * (finest | (tree.ranks > level))
+    weights = level_weights(tree, level, settings, shapes)[tree.ranks] * (
+        finest | (tree.ranks > level)
+    )
     spans = [tree.leaves_under(node) for node in range(tree.root + 1)]
     if focus is not None:
         within = [span.start in spans[focus] and span[-1] in spans[focus] for span in spans]
@@ -92,13 +95,14 @@ def weigh_bodies(
     nodes = np.flatnonzero((weights > 0) & (shapes.counts > 0) & near & ~np.array(gone))
     spacing = 2 * float(limit.max() - OVERHANG / 2) / settings.resolution
     floor = FLOOR_IN_CELLS * spacing
-    sizes = shapes.ellipsoids[nodes].floored(floor).radii[:, :2].mean(axis=1)
+    ranks = np.maximum(tree.ranks[nodes], level) if settings.lowest_rank_only else None
+    field = shapes.field(nodes, floor, weights[nodes], colors[nodes], ranks)
+    sizes = field.local_radii[:, :2].mean(axis=1)
     if finest[nodes].any():  # A body far larger than the others would veil them all.
         weights[nodes] *= (
             np.clip(1.3 * np.median(sizes[finest[nodes]]) / sizes, 0.4, 1) ** finest[nodes]
         )
-    ranks = np.maximum(tree.ranks[nodes], level) if settings.lowest_rank_only else None
-    field = shapes.field(nodes, floor, weights[nodes], clusters.colors[nodes], ranks)
-    bounds = field.bodies.bounds(1 + settings.thickness) if len(nodes) else np.zeros((2, 3))
+    field = replace(field, weights=weights[nodes])
+    bounds = field.bounds() if len(nodes) else np.zeros((2, 3))
     bounds = np.clip(bounds + spacing * np.array([[-2], [2]]), -limit, limit)
     return BodySet(nodes, field, finest[nodes], bounds, spacing)

@@ -12,7 +12,11 @@ from volviz.table.model import Column, Note
 
 def clusters_from_column(column: Column, features: FeatureMatrix) -> Clusters:
     values = column.values[features.rows]
-    known = ~np.isnan(values)
+    # HDBSCAN and its kin give -1 to rows that are in no cluster.
+    codes = [code for code, level in enumerate(column.levels) if level == "-1"]
+    noise = np.isin(values, codes if column.levels else [-1])
+    missing = np.isnan(values)
+    known = ~missing & ~noise
     distinct, first, groups = np.unique(values[known], return_index=True, return_inverse=True)
     if not 1 <= len(distinct) <= MAX_CLUSTERS:
         raise VolvizError(
@@ -26,9 +30,12 @@ def clusters_from_column(column: Column, features: FeatureMatrix) -> Clusters:
     labels = np.full(len(column.series), LEFT_OUT, np.int32)
     labels[rows] = leaves[groups]
     notes = []
-    if not known.all():
+    if missing.any():
         notes.append(
-            Note(f'Left out {counted(int((~known).sum()), "row")} without "{column.name}".')
+            Note(f'Left out {counted(int(missing.sum()), "row")} without "{column.name}".')
         )
+    if noise.any():
+        count = counted(int(noise.sum()), "row")
+        notes.append(Note(f'Took {count} with "{column.name}" -1 as noise: grey, and in no body.'))
     names = column.cells(rows[first][np.argsort(leaves)])
     return Clusters(tree, labels, tuple(notes), tuple(names), column.name)

@@ -11,11 +11,10 @@ from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper, vtkRenderer
 from volviz.desktop.xr.overlays import Sheet
 from volviz.desktop.xr.pacing import Quality
 from volviz.drawing.picture import Picture
+from volviz.drawing.style import STYLE
 from volviz.drawing.view import View
 from volviz.drawing.vtk.offscreen import hidden_window, pixels_of
 from volviz.drawing.vtk.stage import Stage
-
-_LINE_PIXELS = 900  # An eye that is this wide gets lines of one pixel.
 
 
 class EyePainter:
@@ -47,7 +46,7 @@ class EyePainter:
             picture,
             view,
             size,
-            line_scale=size[0] / _LINE_PIXELS,
+            line_scale=size[0] / STYLE.line_pixels,
             ray_spacing=quality.ray_spacing,
             draft=quality.draft,
         )

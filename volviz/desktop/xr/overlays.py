@@ -1,4 +1,4 @@
-"""VR overlays around the stage: axis labels, two text panels, and the controllers' beams.
+"""VR overlays around the stage: names, axis labels, two text panels, and the controllers' beams.
 
 webgl/furnishing.js does the same in the browser.
 """
@@ -16,12 +16,11 @@ from volviz.desktop.explorer import Shown
 from volviz.desktop.xr.room import UP, Pose, Room
 from volviz.drawing.axes_grid import Octant
 from volviz.drawing.picture import Picture
-from volviz.drawing.text.headset import CONTROLS, Label, axis_labels, board
+from volviz.drawing.style import STYLE
+from volviz.drawing.text.headset import CONTROLS, Label, board, room_labels
 from volviz.drawing.text.panels import Line, legend_lines
 from volviz.drawing.view import side_of
 
-_BOARD_DEGREES, _BOARD_WIDTH, _BOARD_PLACE = 45, 0.42, np.array([0, -0.12, -1.0])
-_BEAM_LENGTH, _BEAM_WIDTH = 1.5, 0.003
 _BEAM = Image.new("RGBA", (2, 2), "#5b9cf5")
 
 
@@ -39,15 +38,15 @@ def overlay_sheets(shown: Shown, status: str, room: Room, hands: Iterable[Pose])
     legend, card = _boards(shown, status)
     return [
         *_facing(_labels(shown.picture, octant), room),
-        _board(legend, _BOARD_DEGREES, room),
-        _board(card, -_BOARD_DEGREES, room),
+        _board(legend, STYLE.board_degrees, room),
+        _board(card, -STYLE.board_degrees, room),
         *(_beam(hand, room) for hand in hands),
     ]
 
 
 @lru_cache(maxsize=8)
 def _labels(picture: Picture, octant: Octant) -> list[Label]:
-    return axis_labels(picture, octant)
+    return room_labels(picture, octant)
 
 
 @lru_cache(maxsize=1)
@@ -68,7 +67,11 @@ def _facing(labels: list[Label], room: Room) -> Iterator[Sheet]:
     for label in labels:
         outward, half = _unit(plane @ label.outward), label.half
         middle = label.anchor + (np.abs(outward) @ (half + label.clearance)) * outward @ plane
-        box = np.array([plane @ middle, half]) / max((head - middle) @ backward, 0.1)
+        middle = middle + label.lift * _unit(head - middle)
+        ahead = max((head - middle) @ backward, 0.1)
+        if label.lift:  # A name looks the same size from anywhere, so more fit as the stage grows.
+            half = half * ahead / STYLE.name_distance
+        box = np.array([plane @ middle, half]) / ahead
         if not (np.abs(taken[:, 0] - box[0]) < taken[:, 1] + box[1]).all(axis=1).any():
             taken = np.append(taken, [box], axis=0)
             yield Sheet(label.image, middle, half[0] * plane[0], half[1] * plane[1])
@@ -76,16 +79,16 @@ def _facing(labels: list[Label], room: Room) -> Iterator[Sheet]:
 
 def _board(image: Image.Image, degrees: float, room: Room) -> Sheet:
     turn = room.seat.rotation * Rotation.from_euler("y", degrees, degrees=True)
-    half = np.array([1, image.height / image.width, 0]) * _BOARD_WIDTH / 2
+    half = np.array([1, image.height / image.width, 0]) * STYLE.board_width / 2
     right, up, _ = room.vector_on_stage(turn.apply(np.diag(half)))
     return Sheet(
-        image, room.point_on_stage(room.seat.position + turn.apply(_BOARD_PLACE)), right, up
+        image, room.point_on_stage(room.seat.position + turn.apply(STYLE.board_place)), right, up
     )
 
 
 def _beam(hand: Pose, room: Room) -> Sheet:
-    along = hand.forward * _BEAM_LENGTH / 2
-    across = _unit(np.cross(along, room.head.position - hand.position)) * _BEAM_WIDTH / 2
+    along = hand.forward * STYLE.beam_length / 2
+    across = _unit(np.cross(along, room.head.position - hand.position)) * STYLE.beam_width / 2
     middle = room.point_on_stage(hand.position + along)
     return Sheet(_BEAM, middle, room.vector_on_stage(across), room.vector_on_stage(along))
 

@@ -1,32 +1,32 @@
 """Translucent surfaces of equal density: one per body, or one of their sum."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from volviz.analysis.bodies.weights import BodySet
 from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.results import Analysis
-from volviz.base.progress import report
 from volviz.drawing.marks.annotation import cluster_picture
+from volviz.drawing.marks.bodies import drawn_bodies, each_surface, surface_maker
 from volviz.drawing.picture import Picture, Surface, rgba
-from volviz.fields.contours import contour
-from volviz.fields.density import DensityField
+from volviz.fields.contours import Contour, contour
+from volviz.fields.surfaces import distance_at
 
 _OPTICAL_DEPTH = 0.42
-_CELLS_PER_BODY = 36  # Along its longest side. With exact normals, more would not look smoother.
 
 
 def draw(analysis: Analysis) -> Picture:
     settings = analysis.scene.bodies
-    bodies, depth = analysis.bodies, _OPTICAL_DEPTH * settings.opacity
+    bodies, depth = drawn_bodies(analysis), _OPTICAL_DEPTH * settings.opacity
     if settings.contour_of == "field":
         surfaces = analysis.cached(
             _of_field, bodies, analysis.clusters, settings.contour_level, depth
         )
     else:
         names = tuple(map(analysis.name, bodies.nodes))
-        surfaces = analysis.cached(
-            _of_bodies, bodies, analysis.clusters, names, settings.contour_level, depth
-        )
+        surface = surface_maker(analysis, distance_at(settings.contour_level))
+        surfaces = analysis.cached(_of_bodies, bodies, analysis.clusters, names, surface, depth)
     caption = [
         f"contours at density {settings.contour_level:g}",
         f"density reaches 0 around {settings.coverage:.0%} of a cluster's rows",
@@ -35,26 +35,19 @@ def draw(analysis: Analysis) -> Picture:
 
 
 def _of_bodies(
-    bodies: BodySet, clusters: Clusters, names: tuple[str, ...], level: float, depth: float
+    bodies: BodySet,
+    clusters: Clusters,
+    names: tuple[str, ...],
+    surface: Callable[[int], Contour | None],
+    depth: float,
 ) -> list[Surface]:
-    surfaces: list[Surface] = []
-    for index, node in enumerate(bodies.nodes):
-        report("Contouring", index / len(bodies.nodes))
-        body = bodies.field.bodies[[index]]
-        bounds = np.clip(body.bounds(), *bodies.bounds)
-        spacing = min(np.ptp(bounds, axis=0).max() / _CELLS_PER_BODY, body.radii.min() / 4)
-        found = contour(
-            DensityField(body, np.ones(1)), level, bounds, max(spacing, bodies.spacing / 2)
-        )
-        if found is not None:
-            count = len(found.points)
-            alpha = 1 - np.exp(-depth * bodies.field.weights[index])
-            number = node + 1 if node < clusters.tree.n_leaves else 0
-            colors = rgba(clusters.colors[node], count, alpha)
-            numbers = np.full(count, number)
-            surfaces.append(
-                Surface(found.points, found.triangles, colors, found.normals, names[index], numbers)
-            )
+    field, surfaces = bodies.field, []
+    assert field.colors is not None
+    for index, (points, triangles, normals) in each_surface(bodies, surface):
+        node, count = bodies.nodes[index], len(points)
+        colors = rgba(field.colors[index], count, 1 - np.exp(-depth * field.weights[index]))
+        numbers = np.full(count, node + 1 if node < clusters.tree.n_leaves else 0)
+        surfaces.append(Surface(points, triangles, colors, normals, names[index], numbers))
     return surfaces
 
 
@@ -64,14 +57,10 @@ def _of_field(bodies: BodySet, clusters: Clusters, level: float, depth: float) -
         return []
     points = found.points
     colors = bodies.field.color(points) / np.maximum(bodies.field.evaluate(points), 1e-9)[:, None]
-    numbers, nearest = np.zeros(len(points), np.intp), np.ones(len(points))
-    ellipsoids = bodies.field.bodies
-    for node, center, matrix in zip(
-        bodies.nodes, ellipsoids.centers, ellipsoids.to_unit_ball, strict=True
-    ):
-        if node < clusters.tree.n_leaves:
-            distances = np.linalg.norm((points - center) @ matrix.T, axis=1)
-            numbers[distances < nearest] = node + 1
-            nearest = np.minimum(nearest, distances)
+    numbers, deepest = np.zeros(len(points), np.intp), np.zeros(len(points))
+    for index in np.flatnonzero(bodies.nodes < clusters.tree.n_leaves).tolist():
+        densities = bodies.field.alone(index).evaluate(points)
+        numbers[densities > deepest] = bodies.nodes[index] + 1
+        deepest = np.maximum(deepest, densities)
     tinted = rgba(colors, len(points), 1 - np.exp(-depth))
     return [Surface(points, found.triangles, tinted, found.normals, "Summed field", numbers)]

@@ -11,7 +11,7 @@ from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import counted
 from volviz.drawing.marks.annotation import cluster_legend, cluster_picture
 from volviz.drawing.marks.jitter import lens_rim, primary_grid, separations
-from volviz.drawing.marks.rows import drawn_rows, row_colors, row_dots
+from volviz.drawing.marks.rows import chosen_scale, drawn_rows, row_colors, row_dots
 from volviz.drawing.picture import THEMES, Legend, Picture, Shape, Swatch
 from volviz.methods.jitter.placing import SmartJitter
 from volviz.scene.rules import Lasso
@@ -24,7 +24,7 @@ _IN_FRONT = np.array([0, 0, 0.01])
 def draw(analysis: Analysis) -> Picture:
     scene, rows, moved = analysis.scene, drawn_rows(analysis), jittered_layout(analysis)
     settings, layout = scene.scatter, moved.layout if moved else analysis.layout
-    legends = [] if scene.display.color else [cluster_legend(analysis)]
+    legends = [] if chosen_scale(analysis) else [cluster_legend(analysis)]
     shapes: list[Shape] = []
     caption = _jitter_facts(analysis, moved)
     last_legends = []
@@ -55,7 +55,7 @@ def draw(analysis: Analysis) -> Picture:
     dots = row_dots(analysis, rows, positions=positions, sizes=sizes, colors=colors)
 
     picture = cluster_picture(
-        analysis, shapes, legends=legends, caption=caption, dots=dots, layout=layout
+        analysis, shapes, legends=legends, caption=caption, dots=dots, layout=layout, names=()
     )
     picture = replace(picture, legends=(*picture.legends, *last_legends), pick=None)
     return replace(picture, enclose=_on_moved_dots) if moved else picture

@@ -9,7 +9,9 @@ from volviz.analysis.colors import parse_colors
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats
 from volviz.drawing.marks.annotation import cluster_picture
+from volviz.drawing.marks.bodies import body_color, body_names
 from volviz.drawing.picture import THEMES, Lines, Picture, Shape, Surface, rgba
+from volviz.fields.surfaces import unit_sphere
 from volviz.methods.gabriel import gabriel_edges
 from volviz.scene.rules import InCluster
 
@@ -36,15 +38,17 @@ def draw(analysis: Analysis) -> Picture:
     if focus is not None:
         arms = shapes.ellipsoids.axes[focus] * shapes.ellipsoids.radii[focus][:, None]
         axes = centers[focus] + np.stack([-arms, arms], axis=1)
-        drawn.append(Lines(axes, rgba(clusters.colors[focus], 3), 3))
+        drawn.append(Lines(axes, rgba(body_color(analysis, focus), 3), 3))
         caption.append("the cross is the selected cluster's axes")
 
     largest = 0.17 / max(len(level), 3) ** (1 / 3)
-    for node in level[shown]:
+    spots = {}
+    for node in level[shown].tolist():
         radius = largest * max(np.cbrt(shapes.counts[node] / shapes.counts[level].max()), 0.2)
+        spots[node] = np.append(centers[node], radius)[None]
         number = node + 1 if node < clusters.tree.n_leaves else 0
         drawn.append(
-            ball(centers[node], radius, clusters.colors[node], analysis.name(node), number)
+            ball(centers[node], radius, body_color(analysis, node), analysis.name(node), number)
         )
 
     def pick(origin: Floats, direction: Floats) -> InCluster | None:
@@ -54,20 +58,14 @@ def draw(analysis: Analysis) -> Picture:
             return None
         return InCluster(cluster=clusters.keys[nodes[misses.argmin()]])
 
-    return replace(cluster_picture(analysis, drawn, caption=caption), pick=pick)
+    return replace(
+        cluster_picture(analysis, drawn, caption=caption, names=body_names(analysis, spots)),
+        pick=pick,
+    )
 
 
 def ball(center: Floats, radius: float, color: Floats, name: str, number: int) -> Surface:
-    rings, steps = 17, 33
-    ring, step = np.divmod(np.arange(rings * steps), steps)
-    polar, around = np.pi * ring / (rings - 1), 2 * np.pi * step / (steps - 1)
-    normals = np.column_stack(
-        [np.sin(polar) * np.sin(around), np.cos(polar), np.sin(polar) * np.cos(around)]
-    )
-    first = np.flatnonzero((ring < rings - 1) & (step < steps - 1))[:, None]
-    triangles = np.concatenate(
-        [first + np.array([0, steps, 1]), first + np.array([1, steps, steps + 1])]
-    )
+    normals, triangles = unit_sphere(3)
     count = len(normals)
     return Surface(
         center + radius * normals,

@@ -8,6 +8,7 @@ from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
 from volviz.drawing.marks.annotation import cluster_picture
+from volviz.drawing.marks.bodies import drawn_bodies
 from volviz.drawing.picture import THEMES, Lines, Picture, Surface, rgba
 
 _OPTICAL_DEPTH = 3.2
@@ -28,7 +29,9 @@ def draw(analysis: Analysis) -> Picture:
     for normal in np.eye(3)[2:] if layout.flat else normals:
         basis = _basis(normal)
         outline = _outline(origin, basis, half)
-        shapes.append(_sheet(analysis.bodies, origin, basis, outline, half, tint, settings.opacity))
+        shapes.append(
+            _sheet(drawn_bodies(analysis), origin, basis, outline, half, tint, settings.opacity)
+        )
         segments = np.stack([outline, np.roll(outline, 1, axis=0)], axis=1)
         shapes.append(Lines(segments, rgba(tint, len(segments))))
     return cluster_picture(analysis, shapes)

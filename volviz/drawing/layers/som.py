@@ -15,7 +15,7 @@ from volviz.analysis.ticks import ticks
 from volviz.base.arrays import Floats
 from volviz.drawing.marks.annotation import cluster_legend, picture_title, row_facts
 from volviz.drawing.marks.guides import Sign, signs_surface
-from volviz.drawing.marks.rows import chosen_scale, row_dots
+from volviz.drawing.marks.rows import chosen_scale, most_rows, row_dots
 from volviz.drawing.marks.som_colors import (
     NeuronColors,
     chart,
@@ -63,7 +63,7 @@ def _surface(analysis: Analysis) -> Picture:
     display = analysis.scene.display
     if display.show_rows:
         placed = analysis.cached(_placed, som.places)
-        rows = analysis.sample_shown(display.max_rows, placed)
+        rows = analysis.sample_shown(most_rows(analysis), placed)
         dots = row_dots(analysis, rows, positions=surface.lift(som.places[rows]), sizes=0.6)
         shapes.append(replace(dots, positions=dots.positions + np.outer(dots.radii, [0, 1, 0])))
         if scale := chosen_scale(analysis):

@@ -8,19 +8,22 @@ from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
 from volviz.base.arrays import Floats
 from volviz.drawing.marks.annotation import body_fact, cluster_legend, cluster_picture
+from volviz.drawing.marks.bodies import tints_rows
 from volviz.drawing.picture import Colors, Legend, Picture, XRay, rgba
+from volviz.drawing.style import STYLE
 from volviz.drawing.view import View
+from volviz.fields.ellipsoids import joined
 from volviz.fields.sabella import cast_rays
 
 _OPTICAL_DEPTH = 2.2
-_FARTHEST_SATURATION = 0.35
 
 
 def draw(analysis: Analysis) -> Picture:
     bodies, settings = analysis.bodies, analysis.scene.bodies
-    ellipsoids = bodies.field.bodies
-    size = float(np.median(ellipsoids.radii)) if len(ellipsoids) else 1.0
-    densest = 1.05 * float(bodies.field.evaluate(ellipsoids.centers).max(initial=0.1))
+    field = bodies.field
+    size = float(np.median(field.local_radii)) if len(field.bodies) else 1.0
+    lobes = joined([field.lobes(body) for body in range(len(field.bodies))])
+    densest = 1.05 * float(field.evaluate(lobes.centers).max(initial=0.1))
     xray = XRay(
         bodies.field,
         bodies.bounds,
@@ -33,7 +36,7 @@ def draw(analysis: Analysis) -> Picture:
         ramp=tuple(map(css, hue_color(np.linspace(0, 1, 13), np.ones(13)))),
         ticks=tuple((value / densest, text) for value, text in ticks(0, densest, about=4)),
     )
-    by_cluster = analysis.scene.display.show_rows and analysis.scene.display.color is None
+    by_cluster = analysis.scene.display.show_rows and not tints_rows(analysis)
     return cluster_picture(
         analysis,
         [xray],
@@ -64,7 +67,8 @@ def expose(xray: XRay, view: View, width: int, height: int) -> Colors:
         samples=max(16, round(0.4 * diagonal / xray.spacing)),
     )
     behind_middle = enter + rays.centroid - np.linalg.norm(xray.bounds.mean(axis=0) - view.eye)
-    nearness = np.clip(0.7 - 1.6 * behind_middle / diagonal, 0, 1)
+    at_middle, fall = STYLE.xray_nearness
+    nearness = np.clip(at_middle - fall * behind_middle / diagonal, 0, 1)
     film = np.tile(rgba(hue_color(np.zeros(1), np.ones(1)), 1, 0), (height * width, 1))
     colors = hue_color(rays.peak / xray.densest, np.where(rays.peak > 0, nearness, 1))
     film[hit] = rgba(colors, len(colors), rays.intensity * xray.attenuation)
@@ -73,6 +77,7 @@ def expose(xray: XRay, view: View, width: int, height: int) -> Colors:
 
 def hue_color(density: NDArray[np.floating], nearness: NDArray[np.floating]) -> Floats:
     """Return HSV colours of value 1, from blue through magenta to yellow as density goes 0 to 1."""
-    sextant = 3.6 + 3.3 * np.clip(density, 0, 1)[:, None] + [5, 3, 1]
-    saturation = _FARTHEST_SATURATION + (0.85 - _FARTHEST_SATURATION) * nearness[:, None]
+    (first, span), (farthest, nearest) = STYLE.xray_hues, STYLE.xray_saturations
+    sextant = first + span * np.clip(density, 0, 1)[:, None] + [5, 3, 1]
+    saturation = farthest + (nearest - farthest) * nearness[:, None]
     return 1 - saturation * np.clip(2 - np.abs(sextant % 6 - 2), 0, 1)

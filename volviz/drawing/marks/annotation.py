@@ -12,9 +12,10 @@ from volviz.analysis.layout import Layout
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats
 from volviz.base.errors import counted
+from volviz.drawing.marks.bodies import body_names, tints_rows
 from volviz.drawing.marks.guides import guide_shapes
-from volviz.drawing.marks.rows import chosen_scale, drawn_rows, row_dots
-from volviz.drawing.picture import THEMES, Dots, Legend, Picture, Shape, Swatch
+from volviz.drawing.marks.rows import chosen_scale, drawn_rows, row_dots, sampling_fact
+from volviz.drawing.picture import THEMES, Dots, Legend, Name, Picture, Shape, Swatch
 from volviz.scene.rules import InCluster, Range
 from volviz.table.features.matrix import FeatureMatrix
 
@@ -29,17 +30,21 @@ def cluster_picture(
     caption: Sequence[str] | None = None,
     dots: Dots | None = None,
     layout: Layout | None = None,
+    names: tuple[Name, ...] | None = None,
 ) -> Picture:
-    """Complete a mode's shapes with the rows, the axes, a legend and a caption."""
+    """Complete a mode's shapes with the rows, the axes, names, a legend and a caption."""
     display, layout = analysis.scene.display, layout or analysis.layout
     guides = guide_shapes(layout.guides, THEMES[display.theme]) if layout.guides else ()
     if dots is None and display.show_rows:
         dots = _default_dots(analysis)
-    legends = [cluster_legend(analysis)] if legends is None else list(legends)
+    legends = (
+        [cluster_legend(analysis, not tints_rows(analysis))] if legends is None else [*legends]
+    )
     if dots and (scale := chosen_scale(analysis)):
         legends.append(scale.legend)
     if caption is None:
         caption = [body_fact(analysis)]
+    first = analysis.first_view(layout)
     return Picture(
         shapes=(*shapes, *guides, *([dots] if dots else [])),
         axes=layout.axes,
@@ -48,12 +53,16 @@ def cluster_picture(
         legends=tuple(legends),
         caption=(*row_facts(analysis), *caption, *_stage_facts(analysis, dots)),
         pick=partial(_pick_body, analysis),
+        home=first.angles,
+        names=body_names(analysis) if names is None else names,
+        boxed=layout.boxed,
+        extent=first.extent,
     )
 
 
 def _default_dots(analysis: Analysis) -> Dots:
     """Return the prototypes of a progressive analysis, unless a column colours the rows."""
-    if analysis.progress is None or analysis.scene.display.color is not None:
+    if analysis.progress is None or tints_rows(analysis):
         return row_dots(analysis, drawn_rows(analysis))
     from volviz.drawing.marks.prototypes import prototype_dots  # SciPy is slow to import.
 
@@ -80,22 +89,21 @@ def picture_title(analysis: Analysis) -> str:
     return " › ".join(parts) if parts[0] else ""
 
 
-def cluster_legend(analysis: Analysis) -> Legend:
+def cluster_legend(analysis: Analysis, colored: bool = True) -> Legend:
     clusters, counts = analysis.clusters, analysis.clusters.tree.counts
     level = clusters.tree.level(analysis.level)
     hidden = hidden_leaves(clusters, analysis.scene.bodies.hidden)
     nodes = [node for node in level if not hidden[clusters.tree.leaves_under(node)].all()]
     largest = set(sorted(nodes, key=lambda node: -counts[node])[:_MOST_SWATCHES])
     swatches = [
-        Swatch(css(clusters.colors[node]), analysis.name(node), _size(analysis, node))
+        Swatch(css(analysis.colors[node]) * colored, analysis.name(node), _size(analysis, node))
         for node in nodes
         if node in largest
     ]
     if len(nodes) > len(largest):
         swatches.append(Swatch("", f"and {len(nodes) - len(largest):,} smaller"))
-    return Legend(
-        analysis.scene.clustering.labels or counted(len(level), "cluster"), tuple(swatches)
-    )
+    title = analysis.scene.clustering.labels or counted(len(level), "cluster")
+    return Legend(title, tuple(swatches), unlisted=len(nodes) - len(largest))
 
 
 def _size(analysis: Analysis, node: int) -> str:
@@ -126,7 +134,9 @@ def row_facts(analysis: Analysis, without_cluster: str = "left out") -> list[str
         state = "settled" if progress.settled else "not settled"
         facts.append(f"step {progress.steps:,}, {counted(seen, 'row')} seen, {state}")
     if left_out := analysis.dataset.rows_left_out(analysis.clusters):
-        facts.append(f"{left_out} {without_cluster} for missing values")
+        unlabelled = (analysis.clusters.labels[analysis.features.rows] < 0).any()
+        reason = "in no cluster" if unlabelled else f"{without_cluster} for missing values"
+        facts.append(f"{left_out} {reason}")
     if filled := analysis.cached(_filled_values, analysis.features):
         facts.append(f"{analysis.dataset.how_many(filled, 'missing value')} filled in")
     if analysis.kept is not None:
@@ -160,11 +170,10 @@ def _stage_facts(analysis: Analysis, dots: Dots | None) -> list[str]:
     if dots and dots.rows is None and analysis.progress is not None:
         facts.append("dots are prototypes, sized by their share of the rows")
     elif dots and len(dots.positions) < framed:
-        facts.append(f"dots are a uniform sample of {analysis.scene.display.max_rows:,}")
-        if len(dots.positions) > analysis.scene.display.max_rows:
-            facts[-1] += ", plus selected rows"
+        facts.append(sampling_fact(analysis, len(dots.positions)))
+    frame = "box" if layout.boxed else "picture"
     if outside := int(np.count_nonzero(shown & layout.placed)) - framed:
-        facts.append(f"{analysis.dataset.how_many(outside, 'far row')} outside the box")
+        facts.append(f"{analysis.dataset.how_many(outside, 'far row')} outside the {frame}")
     if unplaced := int(np.count_nonzero(shown & ~layout.placed & (analysis.clusters.labels >= 0))):
         facts.append(
             f"{analysis.dataset.how_many(unplaced)} not drawn for a missing value on an axis"

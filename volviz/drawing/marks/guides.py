@@ -1,6 +1,7 @@
 """Text that stands on the stage, where it turns and zooms with what it names."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +27,20 @@ class Sign(NamedTuple):
     towards: tuple[float, float] = (1, 0)  # Where the text lies from the point, each from −1 to 1.
 
 
-def signs_surface(signs: Iterable[Sign], color: str) -> Surface:
+@dataclass(frozen=True, eq=False)
+class Lettering(Surface):
+    """Letters as triangles. A vector file writes its `signs` in their place."""
+
+    signs: tuple[Sign, ...] = ()
+    color: str = ""
+
+
+def signs_surface(signs: Sequence[Sign], color: str) -> Lettering:
     """Return the letters of some signs, facing the front of the stage."""
     points = np.concatenate([np.empty((0, 4, 3)), *map(_rectangles, signs)]).reshape(-1, 3)
     triangles = np.arange(0, len(points), 4)[:, None] + np.array([0, 1, 2, 0, 2, 3])
     colors = rgba(parse_colors(color), len(points))
-    return Surface(points, triangles.reshape(-1, 3), colors, name="Labels")
+    return Lettering(points, triangles.reshape(-1, 3), colors, signs=tuple(signs), color=color)
 
 
 def guide_shapes(guides: Guides, theme: Theme) -> tuple[Shape, ...]:

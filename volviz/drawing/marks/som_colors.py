@@ -68,7 +68,7 @@ def _cluster_chart(analysis: Analysis) -> NeuronColors:
     legend = cluster_legend(analysis)
     return NeuronColors(
         TITLES[DOMINANT_CLUSTER],
-        np.vstack([clusters.colors, NO_VALUE])[dominant],
+        np.vstack([analysis.colors, NO_VALUE])[dominant],
         Legend(legend.title, legend.swatches + _blank_swatch(dominant >= 0)),
         lambda neuron: "none" if dominant[neuron] < 0 else analysis.name(dominant[neuron]),
     )

@@ -10,13 +10,18 @@ from PIL import Image, ImageDraw
 from volviz.base.arrays import Floats
 from volviz.drawing.axes_grid import Octant, rulers
 from volviz.drawing.picture import Legend, Picture, Theme
+from volviz.drawing.style import STYLE
 from volviz.drawing.text.fonts import font, shortened
+from volviz.drawing.text.items import Text
+from volviz.drawing.text.names import name_text
 from volviz.drawing.text.panels import Line, text_panel
+from volviz.drawing.text.raster import painted
 
 # At the size and distance that the stage starts at, a letter is about one degree tall.
 _TICK_SIZE, _TITLE_SIZE, _DETAIL_SIZE = 30, 34, 26
 _PIXEL = 0.0019  # On the stage.
 _GAP = 0.03
+_MOST_NAMES = 200
 _BOARD_WIDTH, _BOARD_SCALE = 300, 2
 
 CONTROLS = (
@@ -38,14 +43,25 @@ class Label:
     anchor: Floats
     outward: Floats
     clearance: Floats  # What to leave between, across and up, for other labels.
+    lift: float = 0.0  # For a name: it comes this far towards the head, out of its body's dots.
 
     @property
     def half(self) -> Floats:
         return np.multiply(self.image.size, _PIXEL / 2)
 
 
+def room_labels(picture: Picture, octant: Octant) -> list[Label]:
+    """Return the bodies' names and then the axes' labels: where they overlap, the earlier wins."""
+    theme, nowhere = picture.theme, np.zeros(3)
+    names = [
+        Label(_name(name.text, theme), name.spots[0, :3], nowhere, nowhere[:2], name.spots[0, 3])
+        for name in picture.names[:_MOST_NAMES]
+    ]
+    return names + axis_labels(picture, octant)
+
+
 def axis_labels(picture: Picture, octant: Octant) -> list[Label]:
-    """Return the axes' titles and then their ticks: where labels overlap, the earlier wins."""
+    """Return the axes' titles and then their ticks."""
     theme, titles, ticks = picture.theme, [], []
     for index, ruler in enumerate(rulers(picture, octant)):
         middle = ruler.ends.mean(axis=0)
@@ -68,6 +84,16 @@ def axis_labels(picture: Picture, octant: Octant) -> list[Label]:
 
 def board(lines: Sequence[Line | Legend], theme: Theme) -> Image.Image:
     return text_panel(lines, theme, _BOARD_WIDTH, _BOARD_SCALE)
+
+
+@lru_cache(maxsize=_MOST_NAMES)
+def _name(name: str, theme: Theme) -> Image.Image:
+    text, width = name_text(name)
+    scale, margin = _TITLE_SIZE / STYLE.name_size, 2 * STYLE.name_gap
+    size = np.array([width, STYLE.name_size]) + margin
+    x, y = size / 2
+    item = Text(x, y, text, STYLE.name_size, theme.text, "center", True, halo=theme.background)
+    return painted([item], (round(size[0] * scale), round(size[1] * scale)), scale)
 
 
 @lru_cache(maxsize=256)

@@ -38,7 +38,7 @@ def card_lines(analysis: Analysis) -> list[Line]:
     card, focus = selection_card(analysis), analysis.focus
     if card is None:
         return []
-    color = "" if focus is None else css(analysis.clusters.colors[focus])
+    color = "" if focus is None else css(analysis.colors[focus])
     lines = [
         Line(card.title, style="title", color=color),
         Line(size_in_words(analysis, card), style="muted"),

@@ -1,13 +1,15 @@
 """Drawing with no window, and with no display."""
 
 import asyncio
+import math
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from PIL import Image
@@ -18,16 +20,21 @@ from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.drawing.picture import Picture
+from volviz.drawing.style import STYLE
 from volviz.drawing.view import View
 from volviz.drawing.vtk.stage import Stage
+
+Result = TypeVar("Result")
 
 NO_OPENGL = (
     "volviz found no OpenGL to draw with. On Debian or Ubuntu, run: "
     "sudo apt-get install libegl1 libgl1-mesa-dri. Elsewhere, install Mesa or a graphics driver."
 )
 
-_TILE = 2048  # Pixels. Twice this fits the frame buffer of every OpenGL 3 driver.
+_TILE, _LAP = 1984, 32  # Pixels. Twice a tile with its laps fits every OpenGL 3 frame buffer.
 _SHORT_TILE = 768  # An event loop waits while a tile is drawn, so it gets smaller ones.
+
+_SOFTWARE = re.compile(r"renderer string:.*(llvmpipe|softpipe|swiftshader|software)", re.IGNORECASE)
 
 _loop: ContextVar[asyncio.AbstractEventLoop | None] = ContextVar("loop", default=None)
 
@@ -52,17 +59,27 @@ class Offscreen:
         size: tuple[int, int],
         *,
         scale: float = 1.0,
-        draft: bool = False,
+        draft: float | None = None,
         transparent: bool = False,
+        with_walls: bool = True,
     ) -> Image.Image:
-        """Return the picture's shapes, without any text. `scale` thickens its lines."""
+        """Return the picture's shapes, without any text. `scale` thickens its lines.
+
+        A `draft` is not smoothed, and has that many pixels between a volume's rays.
+        """
         # Twice the size smooths edges. A volume has none, so it gets no more rays.
         factor = 1 if draft else 2
 
         def tile(part: View, pixels: tuple[int, int]) -> Image.Image:
             self.window.SetSize(*pixels)
             self._stage.show(
-                picture, part, pixels, line_scale=factor * scale, ray_spacing=factor, draft=draft
+                picture,
+                part,
+                pixels,
+                line_scale=factor * scale,
+                ray_spacing=draft or factor,
+                draft=draft is not None,
+                with_walls=with_walls,
             )
             return self._matte(factor) if transparent else self._capture(factor)
 
@@ -70,17 +87,28 @@ class Offscreen:
         image = Image.new("RGBA" if transparent else "RGB", size)
         side = _TILE if _loop.get() is None else _SHORT_TILE
         corners = [(x, y) for y in range(0, height, side) for x in range(0, width, side)]
+        # OpenGL drops a whole point when its middle is outside, so tiles overlap by a dot.
+        lap = min(math.ceil(scale * STYLE.speck_diameters[1] / 2), _LAP) * (len(corners) > 1)
         for index, (x, y) in enumerate(corners):
             report("Rendering", index / len(corners))
             right, top = min(x + side, width), min(y + side, height)
-            part = view.part(x / width, right / width, y / height, top / height)
-            pixels = (factor * (right - x), factor * (top - y))
-            image.paste(_on_windows_thread(partial(tile, part, pixels)), (x, height - top))
+            edges = np.array([x - lap, right + lap, y - lap, top + lap])
+            part = view.part(*edges / [width, width, height, height])
+            across, up = right - x, top - y
+            pixels = (factor * (across + 2 * lap), factor * (up + 2 * lap))
+            drawn = _on_windows_thread(partial(tile, part, pixels))
+            image.paste(drawn.crop((lap, lap, lap + across, lap + up)), (x, height - top))
         return image
+
+    @cached_property
+    def is_software(self) -> bool:
+        """Whether OpenGL runs on the processor, for want of a graphics card."""
+        return bool(_SOFTWARE.search(_on_windows_thread(lambda: self.window.ReportCapabilities())))
 
     def _capture(self, factor: int) -> Image.Image:
         self.window.Render()
-        return pixels_of(self.window).reduce(factor)
+        image = pixels_of(self.window)
+        return image.reduce(factor) if factor > 1 else image
 
     def _matte(self, factor: int) -> Image.Image:
         """Recover alpha from how much of a black and of a white background shows through."""
@@ -111,8 +139,8 @@ def drawing_on(loop: asyncio.AbstractEventLoop) -> Iterator[None]:
         _loop.reset(token)
 
 
-def _on_windows_thread(draw: Callable[[], Image.Image]) -> Image.Image:
-    async def turn() -> Image.Image:
+def _on_windows_thread(draw: Callable[[], Result]) -> Result:
+    async def turn() -> Result:
         await asyncio.sleep(0.02)  # Requests that queued behind the last tile go first.
         return draw()
 

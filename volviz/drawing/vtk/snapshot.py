@@ -2,10 +2,12 @@
 
 from PIL import Image, ImageChops
 
+from volviz.drawing.framing import framing
+from volviz.drawing.overlay import overlay
 from volviz.drawing.page import Page
 from volviz.drawing.picture import Picture
-from volviz.drawing.text.overlay import text_overlay
-from volviz.drawing.view import Stereo, View, framing
+from volviz.drawing.text.raster import painted
+from volviz.drawing.view import Stereo, View
 from volviz.drawing.vtk.offscreen import offscreen
 from volviz.scene.sections import Camera
 
@@ -20,21 +22,15 @@ def eye_image(
     transparent: bool = False,
     draft: float | None = None,
 ) -> Image.Image:
-    """Return one eye's image. A `draft` draws the shapes quickly, at that share of their size."""
+    """Return one eye's image. A `draft` has that many pixels between a volume's rays."""
     background = (0, 0, 0, 0) if transparent else picture.theme.background
     image = Image.new("RGBA", (page.width, page.height), background)
-    ratio = draft or 1
-    width, height = (max(round(side * ratio), 1) for side in page.plot_size)
-    plot = offscreen().draw(
-        picture,
-        view,
-        (width, height),
-        scale=page.scale * ratio,
-        draft=draft is not None,
-        transparent=transparent,
+    image.paste(
+        offscreen().draw(
+            picture, view, page.plot_size, scale=page.scale, draft=draft, transparent=transparent
+        )
     )
-    image.paste(plot.resize(page.plot_size, Image.Resampling.BILINEAR))
-    image.alpha_composite(text_overlay(picture, view, page))
+    image.alpha_composite(painted(overlay(picture, view, page), image.size, page.scale))
     return image if transparent else image.convert("RGB")
 
 
@@ -46,12 +42,13 @@ def snapshot(
     stereo: Stereo | None = None,
     transparent: bool = False,
     draft: float | None = None,
+    dpi: float | None = None,
 ) -> Image.Image:
     """Return the image that a camera takes.
 
     Each eye is an ordinary picture, because VTK's own stereo shifts a volume against the surfaces.
     """
-    page = eye_page(size, stereo)
+    page = eye_page(size, stereo, dpi)
     view = page.view(picture, camera)
     if stereo is None:
         return eye_image(picture, view, page, transparent=transparent, draft=draft)
@@ -76,9 +73,9 @@ def stereo_pair(
     return pair
 
 
-def eye_page(size: tuple[int, int], stereo: Stereo | None) -> Page:
+def eye_page(size: tuple[int, int], stereo: Stereo | None, dpi: float | None = None) -> Page:
     """Return the page that each eye gets of an image."""
-    return Page(size[0] // 2 if stereo == "side-by-side" else size[0], size[1])
+    return Page(size[0] // 2 if stereo == "side-by-side" else size[0], size[1], dpi)
 
 
 def eye_views(view: View, distance: float, zoom: float) -> tuple[View, View]:

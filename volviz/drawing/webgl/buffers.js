@@ -7,13 +7,16 @@ const DEPTH_BUCKETS = 4096;
 /** Returns a shape with what `Renderer` needs to draw it, and a `release` function. */
 export function upload(gl, shape, bytes) {
   const { count } = shape;
-  if (shape.kind === "dots") {
-    return { ...shape, ...vertices(gl, bytes, [[3, 0], [1, 12 * count], [4, 16 * count]], 1) };
+  if (shape.kind === "dots" || shape.kind === "specks") {
+    const divisor = shape.kind === "dots" ? 1 : 0;
+    return { ...shape, ...vertices(gl, bytes, [[3, 0], [1, 12 * count], [4, 16 * count]], divisor) };
   }
   if (shape.kind === "lines") {
     return { ...shape, ...vertices(gl, bytes, [[3, 0, 24], [3, 12, 24], [4, 24 * count]], 1) };
   }
-  return shape.kind === "surface" ? { ...shape, bytes, release() {} } : { ...shape, ...grid(gl, shape, bytes) };
+  if (shape.kind !== "surface") return { ...shape, ...grid(gl, shape, bytes) };
+  const opaque = new Uint8Array(bytes, 24 * count, 4 * count).every((value, i) => i % 4 < 3 || value === 255);
+  return { ...shape, bytes, opaque, release() {} };
 }
 
 /** Uploads three attributes, each [size, offset, stride]. The last is a colour in bytes. */
@@ -57,6 +60,7 @@ function grid(gl, { kind, shape, origin, spacing }, bytes) {
 export class Mesh {
   constructor(gl, surfaces) {
     this.gl = gl;
+    this.rim = surfaces.reduce((most, { rim }) => Math.max(most, rim), 0);
     const total = (name) => surfaces.reduce((sum, surface) => sum + surface[name], 0);
     const count = total("count");
     const merged = new Uint8Array(28 * count);
@@ -70,17 +74,17 @@ export class Mesh {
       first += size;
     }
     this.points = new Float32Array(merged.buffer, 0, 3 * count);
-    this.opaque = merged.subarray(24 * count).every((value, i) => i % 4 < 3 || value === 255);
+    this.opaque = surfaces.every(({ opaque }) => opaque);
     this.vertices = vertices(gl, merged, [[3, 0], [3, 12 * count], [4, 24 * count]], 0);
     this.elements = gl.createBuffer();
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.elements);
     gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, this.indices, gl.DYNAMIC_DRAW);
   }
 
-  draw(backward) {
+  draw(backward, resortCosine) {
     const { gl } = this;
     gl.bindVertexArray(this.vertices.array);
-    if (!this.opaque && dot(backward, this.sortedFor ?? [0, 0, 0]) < 0.9995) {
+    if (!this.opaque && dot(backward, this.sortedFor ?? [0, 0, 0]) < resortCosine) {
       gl.bufferSubData(gl.ELEMENT_ARRAY_BUFFER, 0, this.#farthestFirst(backward));
       this.sortedFor = backward;
     }

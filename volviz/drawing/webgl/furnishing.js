@@ -3,8 +3,6 @@
 import { along, dot } from "./camera.js";
 import { cross, scaled, unit } from "./room.js";
 
-const [BOARD_DEGREES, BOARD_WIDTH, BOARD_PLACE] = [45, 0.42, [0, -0.12, -1]];
-const [BEAM_LENGTH, BEAM_WIDTH] = [1.5, 0.003];
 const BEAM = new ImageData(new Uint8ClampedArray([91, 156, 245, 255]), 1, 1);
 
 export class Furnishing {
@@ -24,28 +22,30 @@ export class Furnishing {
   }
 
   /** Returns the `sheets` for `Renderer.draw`. `side` names the octant that the head is in. */
-  sheets(room, side, hands) {
+  sheets(room, side, hands, style) {
     const { labels, legend, card } = this.text;
     return [
-      ...this.#facing(labels[side], room),
-      board(this.#textures[legend], BOARD_DEGREES, room),
-      board(this.#textures[card], -BOARD_DEGREES, room),
-      ...hands.map((hand) => ({ ...this.beam, ...beam(hand, room) })),
+      ...this.#facing(labels[side], room, style),
+      board(this.#textures[legend], style.board_degrees, room, style),
+      board(this.#textures[card], -style.board_degrees, room, style),
+      ...hands.map((hand) => ({ ...this.beam, ...beam(hand, room, style) })),
     ];
   }
 
   /** Turns the labels to the head, upright, and leaves out those that an earlier one would hide. */
-  *#facing(labels, room) {
+  *#facing(labels, room, style) {
     const head = room.onStage(room.head)[3];
     const backward = unit(head);
     const right = unit(cross(room.onStage(room.seat)[1], backward));
     const plane = [right, cross(backward, right)];
     const taken = [];
-    for (const { image, anchor, outward, clearance, half } of labels) {
+    for (const { image, anchor, outward, clearance, half: size, lift } of labels) {
       const [x, y] = unit(plane.map((axis) => dot(axis, outward)));
-      const reach = Math.abs(x) * (half[0] + clearance[0]) + Math.abs(y) * (half[1] + clearance[1]);
-      const middle = along(along(anchor, plane[0], reach * x), plane[1], reach * y);
+      const reach = Math.abs(x) * (size[0] + clearance[0]) + Math.abs(y) * (size[1] + clearance[1]);
+      const beside = along(along(anchor, plane[0], reach * x), plane[1], reach * y);
+      const middle = along(beside, unit(along(head, beside, -1)), lift);
       const ahead = Math.max(dot(along(head, middle, -1), backward), 0.1);
+      const half = lift ? scaled(size, ahead / style.name_distance) : size;
       const box = plane.map((axis, i) => ({ at: dot(axis, middle) / ahead, half: half[i] / ahead }));
       if (taken.some((other) => box.every(({ at, half }, i) => Math.abs(at - other[i].at) < half + other[i].half))) continue;
       taken.push(box);
@@ -54,16 +54,16 @@ export class Furnishing {
   }
 }
 
-function board({ texture, aspect }, degrees, room) {
-  const [right, up, , middle] = room.onStage(room.seat.rotate(0, degrees, 0).translate(...BOARD_PLACE));
-  return { texture, middle, right: scaled(right, BOARD_WIDTH / 2), up: scaled(up, BOARD_WIDTH / 2 / aspect) };
+function board({ texture, aspect }, degrees, room, style) {
+  const [right, up, , middle] = room.onStage(room.seat.rotate(0, degrees, 0).translate(...style.board_place));
+  return { texture, middle, right: scaled(right, style.board_width / 2), up: scaled(up, style.board_width / 2 / aspect) };
 }
 
-function beam(hand, room) {
+function beam(hand, room, style) {
   const [, , backward, start] = room.onStage(hand);
-  const up = scaled(backward, -BEAM_LENGTH / 2);
+  const up = scaled(backward, -style.beam_length / 2);
   const across = unit(cross(up, along(room.onStage(room.head)[3], start, -1)));
-  return { middle: along(start, up, 1), right: scaled(across, BEAM_WIDTH / 2 / room.scale), up };
+  return { middle: along(start, up, 1), right: scaled(across, style.beam_width / 2 / room.scale), up };
 }
 
 function decode(base64) {

@@ -6,11 +6,13 @@ import { poseOf, Room, scaled } from "./room.js";
 
 const [GRIP, STICK_PRESS, UPPER_BUTTON] = [1, 3, 5]; // In the xr-standard mapping.
 const [PUSHED, RELEASED] = [0.7, 0.3];
-const LINE_PIXELS = 900;
 
 /** Lowers quality when frames are late. A browser hides its spare time, so raising it is a trial. */
 class Pacer {
-  static QUALITIES = [{ draft: false, share: 1 }, ...[1, 0.8, 0.65, 0.5].map((share) => ({ draft: true, share }))];
+  static QUALITIES = [
+    { draft: false, raySpacing: 1, share: 1 },
+    ...[[1, 1], [2, 1], [3, 0.8], [4, 0.6]].map(([raySpacing, share]) => ({ draft: true, raySpacing, share })),
+  ];
   step = 0;
   #late = 0;
   #timely = 0;
@@ -86,12 +88,13 @@ export class Immersion {
     const layer = this.session.renderState.baseLayer;
     const side = sideOf(renderer.picture, room.view(room.head, eyes[0].projectionMatrix));
     const octant = Object.keys(renderer.picture.sides).find((key) => renderer.picture.sides[key] === side);
-    const sheets = this.furnishing.sheets(room, octant, [...this.#hands.values()].map(({ pose }) => pose));
+    const { style } = renderer.picture;
+    const sheets = this.furnishing.sheets(room, octant, [...this.#hands.values()].map(({ pose }) => pose), style);
     for (const eye of eyes) {
       eye.requestViewportScale?.(quality.share);
       const { x, y, width, height } = layer.getViewport(eye);
       if (!width) continue;
-      const options = { target: layer.framebuffer, lineScale: width / LINE_PIXELS, draft: quality.draft, side, sheets };
+      const options = { target: layer.framebuffer, lineScale: width / style.line_pixels, raySpacing: quality.raySpacing, draft: quality.draft, side, sheets };
       renderer.draw(room.view(poseOf(eye.transform), eye.projectionMatrix), [x, y, width, height], options);
     }
   }

@@ -24,10 +24,12 @@ export class Renderer {
   #programs = {};
   #shapes = new Map();
   #walls = new Map();
+  #meshes = [null, null]; // The opaque surfaces, and the translucent ones.
 
   constructor(gl) {
     this.gl = gl;
     this.solids = { frame: gl.createFramebuffer(), color: gl.createTexture(), depth: gl.createTexture() };
+    this.rays = { frame: gl.createFramebuffer(), color: gl.createTexture() };
   }
 
   /** Returns whether the shape with this number is on the graphics card already. */
@@ -40,11 +42,12 @@ export class Renderer {
     const kept = new Map(
       picture.shapes.map((s) => [s.number, this.#shapes.get(s.number) ?? upload(this.gl, s, bytes.get(s.number))]),
     );
-    const surfaces = (shapes) => [...shapes.values()].filter((shape) => shape.kind === "surface");
-    const numbers = (shapes) => surfaces(shapes).map((shape) => shape.number).join();
-    if (numbers(kept) !== numbers(this.#shapes)) {
-      this.mesh?.release();
-      this.mesh = numbers(kept) ? new Mesh(this.gl, surfaces(kept)) : null;
+    for (const [index, opaque] of [true, false].entries()) {
+      const surfaces = (shapes) => [...shapes.values()].filter((s) => s.kind === "surface" && s.opaque === opaque);
+      const numbers = (shapes) => surfaces(shapes).map((shape) => shape.number).join();
+      if (numbers(kept) === numbers(this.#shapes)) continue;
+      this.#meshes[index]?.release();
+      this.#meshes[index] = numbers(kept) ? new Mesh(this.gl, surfaces(kept)) : null;
     }
     for (const [number, shape] of this.#shapes) if (!kept.has(number)) shape.release();
     for (const lines of this.#walls.values()) lines.release();
@@ -55,10 +58,10 @@ export class Renderer {
 
   /**
    * Draws into `viewport` ([x, y, width, height]) of `target`, by default the canvas.
-   * `lineScale` thickens lines, and a `draft` takes longer steps through a volume.
+   * `lineScale` thickens lines. A volume's rays are `raySpacing` pixels apart, and a `draft` takes longer steps on them.
    * A headset gives both eyes the same `side` of the box, and hangs `sheets` of text among the shapes.
    */
-  draw(view, viewport, { target = null, lineScale = 1, draft = false, side = sideOf(this.picture, view), sheets = [] } = {}) {
+  draw(view, viewport, { target = null, lineScale = 1, raySpacing = 1, draft = false, side = sideOf(this.picture, view), sheets = [] } = {}) {
     const { gl } = this;
     const [, , width, height] = viewport;
     const shapes = [this.#wallsOf(side), ...this.#shapes.values()];
@@ -72,26 +75,54 @@ export class Renderer {
       gl.drawArraysInstanced(gl.TRIANGLE_STRIP, 0, 4, shape.count);
     }
     if (sheets.length) this.#drawSheets(sheets, use("sheet"));
-    if (this.mesh) {
-      use("surface");
-      gl.enable(gl.BLEND);
-      gl.blendFunc(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA);
-      gl.depthMask(this.mesh.opaque);
-      this.mesh.draw(view.basis[2]);
-      gl.depthMask(true);
-      gl.disable(gl.BLEND);
+    const [opaque, translucent] = this.#meshes;
+    const drawMesh = (mesh) => {
+      gl.uniform1f(use("surface")("rim"), mesh.rim);
+      mesh.draw(view.basis[2], this.picture.style.resort_cosine);
+    };
+    if (opaque) drawMesh(opaque);
+    gl.enable(gl.BLEND);
+    gl.blendFunc(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA);
+    gl.depthMask(false);
+    for (const shape of shapes.filter(({ kind }) => kind === "specks")) {
+      gl.uniform1f(use("specks")("width"), lineScale);
+      gl.bindVertexArray(shape.array);
+      gl.drawArrays(gl.POINTS, 0, shape.count);
     }
+    if (translucent) drawMesh(translucent);
+    gl.depthMask(true);
+    gl.disable(gl.BLEND);
     gl.disable(gl.DEPTH_TEST);
 
+    // Rays go to an image of their own, so that they can be few while all else stays sharp.
+    const field = shapes.find((shape) => shape.texture);
+    if (field) {
+      this.#bindRays(Math.ceil(width / raySpacing), Math.ceil(height / raySpacing));
+      this.#cover(use(field.kind), { field, draft });
+    }
     gl.bindFramebuffer(gl.FRAMEBUFFER, target);
     gl.viewport(...viewport);
-    const field = shapes.find((shape) => shape.texture);
-    this.#castRays(field, use(field?.kind ?? "copy"), draft);
+    this.#cover(use(field ? "composite" : "copy"), { rays: field && this.rays.color });
   }
 
-  #castRays(field, uniform, draft) {
-    const { gl, solids } = this;
-    const inputs = { solidColor: solids.color, solidDepth: solids.depth, cells: field?.texture ?? null };
+  #bindRays(width, height) {
+    const { gl, rays } = this;
+    gl.bindFramebuffer(gl.FRAMEBUFFER, rays.frame);
+    if (rays.size !== `${width}x${height}`) {
+      rays.size = `${width}x${height}`;
+      gl.bindTexture(gl.TEXTURE_2D, rays.color);
+      gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8, width, height, 0, gl.RGBA, gl.UNSIGNED_BYTE, null);
+      gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR);
+      for (const side of "ST") gl.texParameteri(gl.TEXTURE_2D, gl[`TEXTURE_WRAP_${side}`], gl.CLAMP_TO_EDGE);
+      gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, rays.color, 0);
+    }
+    gl.viewport(0, 0, width, height);
+  }
+
+  /** Runs the program in use on every pixel: to cast rays through a `field`, or to show what was drawn. */
+  #cover(uniform, { field, draft, rays }) {
+    const { gl, solids, picture: { style } } = this;
+    const inputs = { solidColor: solids.color, solidDepth: solids.depth, cells: field?.texture ?? null, rays: rays ?? null };
     Object.entries(inputs).forEach(([name, texture], unit) => {
       gl.activeTexture(gl.TEXTURE0 + unit);
       gl.bindTexture(name === "cells" ? gl.TEXTURE_3D : gl.TEXTURE_2D, texture);
@@ -100,7 +131,9 @@ export class Renderer {
     if (field) {
       for (const name of ["low", "high"]) gl.uniform3fv(uniform(name), field[name]);
       for (const name of ["extinction", "attenuation", "densest"]) gl.uniform1f(uniform(name), field[name] ?? 0);
-      gl.uniform1f(uniform("stride"), field.spacing * (draft ? 1.8 : 0.8));
+      gl.uniform1f(uniform("stride"), field.spacing * (draft ? style.draft_ray_step : style.ray_step));
+      gl.uniform1f(uniform("xray_film"), style.xray_film);
+      for (const name of ["xray_hues", "xray_saturations", "xray_nearness"]) gl.uniform2fv(uniform(name), style[name]);
     }
     gl.bindVertexArray(null);
     gl.drawArrays(gl.TRIANGLE_STRIP, 0, 4);
@@ -157,7 +190,7 @@ export class Renderer {
   /** Switches to a program, gives it the view, and returns a function that finds its uniforms. */
   #use(name, view, width, height) {
     const { gl } = this;
-    const program = (this.#programs[name] ??= compile(gl, PROGRAMS[name]));
+    const program = (this.#programs[name] ??= compile(gl, PROGRAMS[name].map((source) => this.picture.shading + source)));
     const uniform = (key) => gl.getUniformLocation(program, key);
     gl.useProgram(program);
     gl.uniformMatrix4fv(uniform("toClip"), true, clipMatrix(view));

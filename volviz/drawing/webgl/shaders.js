@@ -1,7 +1,8 @@
-// The browser's shaders. Their constants match actors.py, levoy.py and layers/xray.py.
+// The browser's shaders. The functions that shade, and every constant, come from style.py.
 
 export const PREAMBLE = `#version 300 es
 precision highp float;
+precision highp sampler2D; // The default is 8 bits on a phone, too few for depth.
 precision highp sampler3D;
 uniform mat4 toClip;
 uniform mat3 basis;     // Columns: the eye's right, up and backward.
@@ -50,8 +51,21 @@ export const SHADERS = {
     void main() {
       float distance2 = dot(offset, offset);
       if (distance2 > 1.0) discard;
-      result = vec4(color * (0.6 + 0.45 * sqrt(1.0 - distance2)), 1);
+      result = vec4(ballColor(color, distance2), 1);
     }`,
+  ],
+  specks: [
+    `layout(location = 0) in vec3 center; layout(location = 1) in float radius; layout(location = 2) in vec4 tint;
+    uniform float width; out vec4 color; out float gain;
+    void main() {
+      gl_Position = toClip * vec4(center, 1);
+      vec2 drawn = speck(2.0 * radius * pixels.y / (frustum.w - frustum.z) / gl_Position.w, width);
+      gl_PointSize = drawn.x;
+      gain = drawn.y;
+      color = tint;
+    }`,
+    `in vec4 color; in float gain; out vec4 result;
+    void main() { result = speckColor(color, gain, gl_PointCoord); }`,
   ],
   lines: [
     `layout(location = 0) in vec3 start; layout(location = 1) in vec3 end; layout(location = 2) in vec4 tint;
@@ -68,17 +82,20 @@ export const SHADERS = {
   ],
   surface: [
     `layout(location = 0) in vec3 point; layout(location = 1) in vec3 outward; layout(location = 2) in vec4 tint;
-    out vec4 color; out vec3 normal;
-    void main() { color = tint; normal = outward; gl_Position = toClip * vec4(point, 1); }`,
-    `in vec4 color; in vec3 normal; out vec4 result;
-    void main() {
-      result = color;
-      if (length(normal) < 1e-4) return;
-      float facing = abs(dot(normalize(normal), basis[2]));
-      result.rgb *= 0.42 + 0.62 * facing + 0.25 * pow(max(2.0 * facing * facing - 1.0, 0.0), 30.0);
-    }`,
+    out vec4 color; out vec3 normal, toEye;
+    void main() { color = tint; normal = outward; toEye = eye - point; gl_Position = toClip * vec4(point, 1); }`,
+    `in vec4 color; in vec3 normal, toEye; uniform float rim; out vec4 result;
+    void main() { result = surfaceColor(color, normal, toEye, rim); }`,
   ],
   copy: [FULL_SCREEN, `${RAY} void main() { result = vec4(texture(solidColor, place).rgb, 1); }`],
+  composite: [
+    FULL_SCREEN,
+    `${RAY} uniform sampler2D rays;
+    void main() {
+      vec4 light = texture(rays, place);
+      result = vec4(light.rgb + (1.0 - light.a) * texture(solidColor, place).rgb, 1);
+    }`,
+  ],
   volume: [
     FULL_SCREEN,
     `${RAY} uniform float extinction;
@@ -91,12 +108,12 @@ export const SHADERS = {
         vec4 value = cell(eye + t * direction);
         sum += (1.0 - sum.a) * (1.0 - exp(-extinction * stride * value.a * value.a)) * vec4(value.rgb, 1);
       }
-      result = vec4(sum.rgb + (1.0 - sum.a) * texture(solidColor, place).rgb, 1);
+      result = sum;
     }`,
   ],
   xray: [
     FULL_SCREEN,
-    `${RAY} uniform float attenuation, densest;
+    `${RAY} uniform float attenuation, densest, xray_film; uniform vec2 xray_hues, xray_saturations, xray_nearness;
     void main() {
       vec3 direction = ray();
       vec2 span = crossing(direction);
@@ -108,12 +125,13 @@ export const SHADERS = {
         peak = max(peak, density);
       }
       float behindMiddle = moment / max(mass, 1e-9) - distance(eye, 0.5 * (low + high));
-      float saturation = mix(0.35, 0.85, clamp(0.7 - 1.6 * behindMiddle / distance(low, high), 0.0, 1.0));
-      vec3 sextant = mod(3.6 + 3.3 * min(peak / densest, 1.0) + vec3(5, 3, 1), 6.0);
+      float nearness = clamp(xray_nearness.x - xray_nearness.y * behindMiddle / distance(low, high), 0.0, 1.0);
+      float saturation = mix(xray_saturations.x, xray_saturations.y, nearness);
+      vec3 sextant = mod(xray_hues.x + xray_hues.y * min(peak / densest, 1.0) + vec3(5, 3, 1), 6.0);
       vec3 hue = 1.0 - saturation * clamp(2.0 - abs(sextant - 2.0), 0.0, 1.0);
-      bool covered = solidAhead() < dot(eye, basis[2]) + 0.02;
+      bool covered = solidAhead() < dot(eye, basis[2]) + xray_film;
       float value = covered ? 0.0 : 1.0 - exp(-attenuation * mass * stride);
-      result = vec4(mix(texture(solidColor, place).rgb, hue, value), 1);
+      result = value * vec4(hue, 1);
     }`,
   ],
 };

@@ -2,25 +2,31 @@
 
 import { along, clamp, pageOf, pageView } from "./camera.js";
 import { annotations, element, writeRulers } from "./lettering.js";
+import { placeNames, writeNames } from "./names.js";
+import { watchPinches } from "./pinch.js";
 import { Renderer } from "./renderer.js";
 
 const HOME = { azimuth: null, elevation: null, zoom: 1, target: [0, 0, 0] };
 const REST_MS = 220;
-const DRAFT_MS = 70; // Drafts shrink until a frame takes about this long.
+const DRAFT_MS = 50; // A volume's rays spread out until a frame takes about this long.
+const FLIGHT_MS = 600;
 
 /** Paints frames with the browser's own graphics card. */
 export class WebGLPainter {
-  canvas = document.createElement("canvas");
-
   /** `fetchBytes(number)` resolves to a shape's ArrayBuffer. Throws if there is no WebGL 2. */
   constructor(fetchBytes) {
     this.fetchBytes = fetchBytes;
-    this.gl = this.canvas.getContext("webgl2", { antialias: false, alpha: false, preserveDrawingBuffer: true });
-    if (!this.gl) throw new Error("This browser has no WebGL 2.");
-    this.renderer = new Renderer(this.gl);
-    const info = this.gl.getExtension("WEBGL_debug_renderer_info");
+    this.#open();
+  }
+
+  #open() {
+    const canvas = document.createElement("canvas");
+    const gl = canvas.getContext("webgl2", { antialias: false, alpha: false, preserveDrawingBuffer: true });
+    if (!gl) throw new Error(this.gl ? "The browser took WebGL away. Reload the page." : "This browser has no WebGL 2.");
+    Object.assign(this, { canvas, gl, renderer: new Renderer(gl) });
+    const info = gl.getExtension("WEBGL_debug_renderer_info");
     this.software = /swiftshader|llvmpipe|software|basic render/i.test(
-      this.gl.getParameter(info?.UNMASKED_RENDERER_WEBGL ?? this.gl.RENDERER),
+      gl.getParameter(info?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER),
     );
   }
 
@@ -31,15 +37,26 @@ export class WebGLPainter {
     this.renderer.load(picture, new Map(bytes));
   }
 
-  /** Resolves to an image of the plot. `ratio` is its pixels per pixel of the page. */
-  async paint({ picture, view, page, ratio, draft }) {
+  /** Resolves to an image of the plot. `ratio` is its pixels per pixel of the page, and `draft` those between rays. */
+  async paint(frame) {
+    // A lost context may never be given back, so a new one takes its place, and every shape is loaded again.
+    for (let attempt = 0; attempt < 2; attempt++) {
+      if (this.gl.isContextLost()) this.#open();
+      await this.#draw(frame);
+      if (!this.gl.isContextLost()) return this.canvas;
+    }
+    throw new Error("The graphics card keeps dropping this picture.");
+  }
+
+  async #draw({ picture, view, page, ratio, draft }) {
     await this.load(picture);
-    if (!draft) ratio = Math.max(ratio, 2); // Shrinking it smooths the edges.
+    const smoothing = draft ? 1 : Math.max(2 / ratio, 1); // Shrinking it smooths the edges.
+    ratio *= smoothing;
     const [width, height] = [page.plotWidth, page.height].map((side) => Math.round(side * ratio));
     if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
-    this.renderer.draw(view, [0, 0, width, height], { lineScale: page.scale * ratio, draft });
+    const options = { lineScale: page.scale * ratio, raySpacing: draft || smoothing, draft: !!draft };
+    this.renderer.draw(view, [0, 0, width, height], options);
     this.gl.readPixels(0, 0, 1, 1, this.gl.RGBA, this.gl.UNSIGNED_BYTE, new Uint8Array(4)); // Waits for it.
-    return this.canvas;
   }
 }
 
@@ -47,7 +64,7 @@ export class WebGLPainter {
 export class Viewer extends EventTarget {
   camera = HOME;
   moving = false;
-  #draftRatio = 0.5;
+  #raySpacing = 2;
 
   constructor(root, painter) {
     super();
@@ -62,15 +79,20 @@ export class Viewer extends EventTarget {
     this.canvas.addEventListener("pointerdown", (event) => this.#drag(event));
     this.canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     this.canvas.addEventListener("contextmenu", (event) => event.preventDefault());
+    watchPinches(this.canvas, (factor, dx, dy) => {
+      if (!this.picture) return;
+      this.pan(-dx, dy);
+      this.zoom(factor);
+    });
     root.addEventListener("keydown", (event) => this.#key(event));
   }
 
   get page() {
-    return pageOf(this.root.clientWidth, this.root.clientHeight);
+    return pageOf(this.picture, this.root.clientWidth, this.root.clientHeight);
   }
 
   get view() {
-    return pageView(this.picture.framing, this.camera, this.page);
+    return pageView(this.picture, this.camera, this.page);
   }
 
   /** The length on the stage, at the target, of one pixel. */
@@ -83,6 +105,9 @@ export class Viewer extends EventTarget {
     const first = !this.picture;
     this.picture = picture;
     for (const [name, color] of Object.entries(picture.theme)) this.root.style.setProperty(`--${name}`, color);
+    for (const name of ["padding", "heading", "title_size", "tick_size", "caption_line"]) {
+      this.root.style.setProperty(`--${name.replace("_", "-")}`, picture.style[name]);
+    }
     if (first) this.redraw();
     else this.move(); // A draft comes sooner, and more changes may follow.
   }
@@ -121,6 +146,22 @@ export class Viewer extends EventTarget {
     this.move(HOME);
   }
 
+  /** Glides to another target and zoom, unless the user takes over on the way. */
+  async flyTo({ target, zoom }) {
+    const [from, started] = [this.camera, performance.now()];
+    const duration = matchMedia("(prefers-reduced-motion)").matches ? 1 : FLIGHT_MS;
+    for (let time = 0, last = from; time < 1 && this.camera === last; ) {
+      time = Math.min((performance.now() - started) / duration, 1);
+      const share = time * time * (3 - 2 * time);
+      this.move({
+        target: from.target.map((x, i) => x + share * (target[i] - x)),
+        zoom: from.zoom * (zoom / from.zoom) ** share,
+      });
+      last = this.camera;
+      await new Promise(requestAnimationFrame);
+    }
+  }
+
   /** Asks for a frame. Only one is painted at a time, and always of the latest state. */
   async redraw() {
     this.stale = true;
@@ -129,7 +170,8 @@ export class Viewer extends EventTarget {
     delete this.root.dataset.settled;
     while (this.stale && this.picture && this.root.clientWidth > 50 && this.root.clientHeight > 50) {
       // The rest of the page is drawn first: it is quick, and painting would slow it.
-      await new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
+      const turning = this.painter.remote && this.moving && this.picture === this.annotated;
+      if (!turning) await new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
       this.stale = false;
       await this.#paint().catch((error) => this.dispatchEvent(new ErrorEvent("failed", { error })));
     }
@@ -139,23 +181,30 @@ export class Viewer extends EventTarget {
 
   async #paint() {
     const { picture, camera, view, page, moving: draft } = this;
+    const { style } = picture;
     const density = Math.min(devicePixelRatio, 2);
     const started = performance.now();
-    const image = await this.painter.paint({ picture, camera, view, page, draft, ratio: draft ? this.#draftRatio : density });
+    const image = await this.painter.paint({ picture, camera, view, page, ratio: density, draft: draft && this.#raySpacing });
     if (!image) return;
-    if (draft) {
-      const speed = clamp(DRAFT_MS / (performance.now() - started), 0.6, 1.4);
-      if (Math.abs(speed - 1) > 0.25) this.#draftRatio = clamp(this.#draftRatio * Math.sqrt(speed), 0.2, density);
+    if (draft && picture.shapes.some(({ spacing }) => spacing)) {
+      const lateness = clamp((performance.now() - started) / DRAFT_MS, 0.7, 1.7);
+      const spacing = clamp(this.#raySpacing * Math.sqrt(lateness), 1, style.most_ray_spacing);
+      if (Math.abs(lateness - 1) > 0.25) this.#raySpacing = spacing;
     }
 
-    Object.assign(this.canvas, { width: page.plotWidth * density, height: page.height * density });
+    const [width, height] = [page.plotWidth, page.height].map((side) => Math.round(side * density));
+    if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
     this.canvas.style.width = `${page.plotWidth}px`;
     this.root.style.setProperty("--scale", page.scale);
+    this.root.style.setProperty("--legend-width", `${page.width - page.plotWidth}px`);
+    this.root.style.setProperty("--footing", `${page.height - page.area[1][1] * page.scale}px`);
     const pen = this.canvas.getContext("2d");
-    pen.scale(density, density);
+    pen.setTransform(density, 0, 0, density, 0, 0);
     pen.imageSmoothingQuality = draft ? "low" : "high";
     pen.drawImage(image, 0, 0, page.plotWidth, page.height);
     writeRulers(pen, picture, view, page);
+    this.names = placeNames(picture, view, page);
+    writeNames(pen, this.names, picture, page.scale);
     if (picture !== this.annotated) this.text.replaceChildren(...annotations(picture));
     this.annotated = picture;
     this.dispatchEvent(new CustomEvent("frame", { detail: { view, page, draft } }));
@@ -186,7 +235,8 @@ export class Viewer extends EventTarget {
 }
 
 /** Follows a pointer from `down` until it lifts. `finish` learns whether it moved or only clicked. */
-export function follow(down, step, finish = () => {}) {
+export function follow(down, step, finish = () => {}, cancel = () => {}) {
+  if (down.isPrimary === false) return;
   const listening = new AbortController();
   let last = down;
   const listen = (type, handle) =>
@@ -197,7 +247,13 @@ export function follow(down, step, finish = () => {}) {
     last = event;
     step(event, dx, dy);
   });
-  listen("pointercancel", () => listening.abort());
+  const giveUp = () => {
+    listening.abort();
+    cancel();
+  };
+  listen("pointercancel", giveUp);
+  // A second finger makes it a pinch.
+  addEventListener("pointerdown", (event) => event.isPrimary || giveUp(), { signal: listening.signal, capture: true });
   listen("pointerup", (event) => {
     listening.abort();
     finish(event, last !== down);

@@ -93,7 +93,7 @@ class CardPanel(Panel):
         return {
             "card": {
                 "key": None if focus is None else analysis.clusters.keys[focus],
-                "color": css(NO_VALUE if focus is None else analysis.clusters.colors[focus]),
+                "color": css(NO_VALUE if focus is None else analysis.colors[focus]),
                 "title": card.title,
                 "size": size_in_words(analysis, card),
                 "comparisons": [

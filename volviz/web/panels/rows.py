@@ -70,7 +70,7 @@ class RowsPanel(Panel):
                         "row": int(row),
                         "number": analysis.dataset.file_row(int(row)) + 1,
                         "cluster": analysis.name(leaf) if leaf >= 0 else "",
-                        "color": css(clusters.colors[leaf]) if leaf >= 0 else "",
+                        "color": css(analysis.colors[leaf]) if leaf >= 0 else "",
                         "lit": analysis.selected is not None and bool(analysis.selected[row]),
                         "cells": [cell[:200] for cell in texts],
                     }

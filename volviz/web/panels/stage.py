@@ -13,12 +13,14 @@ from volviz.analysis.jitter import jittered_layout
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.drawing.layers import draw
-from volviz.drawing.marks.rows import drawn_rows
+from volviz.drawing.marks.bodies import closing_in
+from volviz.drawing.marks.rows import drawn_rows, for_software
 from volviz.drawing.marks.som_colors import chart, neuron_title
 from volviz.drawing.packing import describe, shape_bytes, shape_number
 from volviz.drawing.page import Page
 from volviz.drawing.picking import point_at, row_at, rule_at
 from volviz.drawing.picture import Picture
+from volviz.drawing.style import STYLE
 from volviz.drawing.view import View
 from volviz.drawing.vtk.offscreen import offscreen
 from volviz.scene.model import split_settings
@@ -42,6 +44,7 @@ class StagePanel(Panel):
         super().__init__(bench)
         self.picture: Picture
         self.lens_center: list[float] | None = None  # While it follows the pointer.
+        self.accelerated = False  # Until the page has said who draws, a graphics card is in doubt.
         self.state.painter = "auto"
 
     def layout(self) -> None:
@@ -50,6 +53,7 @@ class StagePanel(Panel):
     def prepare(self, analysis: Analysis) -> tuple[Picture, dict[str, Any]]:
         if self.lens_center and analysis.scene.scatter.lens:
             analysis = analysis.of(analysis.scene.with_settings(lens_center=self.lens_center))
+        analysis = analysis if self.accelerated else for_software(analysis)
         picture = analysis.cached(draw, analysis)
         return picture, analysis.cached(describe, picture)
 
@@ -71,12 +75,29 @@ class StagePanel(Panel):
         page, view = self._looking(asked)
         ratio = min(float(asked["ratio"]), _LARGEST_FRAME / max(page.width, page.height))
         width, height = (max(round(side * ratio), 1) for side in page.plot_size)
+        draft = (
+            min(max(float(asked["draft"]), 1), STYLE.most_ray_spacing) if asked["draft"] else None
+        )
         image = offscreen().draw(
-            self.picture, view, (width, height), scale=page.scale * ratio, draft=asked["draft"]
+            self.picture, view, (width, height), scale=page.scale * ratio, draft=draft
         )
         content = io.BytesIO()
-        image.save(content, "JPEG", quality=80 if asked["draft"] else 96, subsampling=0)
+        image.save(content, "JPEG", quality=88 if draft else 96, subsampling=0)
         return web.Response(body=content.getvalue(), content_type="image/jpeg")
+
+    @action
+    def tell_painter(self, in_browser: bool, software: bool) -> None:
+        """Hear who draws, and whether the browser lacks a graphics card."""
+        accelerated = not (software if in_browser else offscreen().is_software)
+        changed, self.accelerated = accelerated != self.accelerated, accelerated
+        if changed and for_software(self.session.shown) is not self.session.shown:
+            self.session.refresh()
+
+    @action
+    def camera_on(self, key: str) -> dict[str, Any]:
+        """Return the target and the zoom at which a cluster or a parent fills the stage."""
+        shown = self.session.shown
+        return closing_in(shown, self.picture, shown.clusters.node(key))
 
     @action
     def rest_camera(self, values: dict[str, Any]) -> None:
@@ -90,7 +111,7 @@ class StagePanel(Panel):
         """Show the lens under the pointer or, without a place, where it rests. It is no edit."""
         shown, self.lens_center = self.session.shown, None
         if place is not None and (moved := jittered_layout(shown)):
-            positions = moved.layout.positions[drawn_rows(shown)]
+            positions = moved.layout.positions[drawn_rows(for_software(shown))]
             center = point_at(positions, self._looking(sight)[1], np.array(place))
             self.lens_center = center.round(3).tolist()
         prepared = await asyncio.to_thread(self.prepare, shown)

@@ -17,7 +17,13 @@ class TreePanel(Panel):
     order = 10
 
     def layout(self) -> None:
-        component("volviz-tree", nodes="tree", lit="tree_lit", focus="card?.key")
+        component(
+            "volviz-tree",
+            nodes="tree",
+            lit="tree_lit",
+            focus="card?.key",
+            staged="!['som', 'matrix'].includes(settings.mode)",
+        )
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         clusters, tree = analysis.clusters, analysis.clusters.tree
@@ -26,7 +32,7 @@ class TreePanel(Panel):
             {
                 "key": clusters.keys[node],
                 "name": analysis.name(node),
-                "color": css(clusters.colors[node]),
+                "color": css(analysis.colors[node]),
                 "count": round(float(tree.counts[node])),
                 "size": node_size(analysis.clusters, node),
                 "rank": int(tree.ranks[node]),

@@ -13,7 +13,7 @@ from PIL import Image
 from volviz.analysis.results import Analysis
 from volviz.drawing.picking import rule_on_ray
 from volviz.drawing.picture import Picture
-from volviz.drawing.text.headset import CONTROLS, axis_labels, board
+from volviz.drawing.text.headset import CONTROLS, board, room_labels
 from volviz.drawing.text.panels import Line, card_lines, legend_lines
 from volviz.scene.sections import STAGE_MODES
 from volviz.web.panel import Panel, action, route
@@ -66,12 +66,12 @@ def _room_text(analysis: Analysis, picture: Picture, message: str | None) -> dic
 
     labels = {
         f"{x},{y},{z}": [
-            {"image": number(label.image)}
+            {"image": number(label.image), "lift": label.lift}
             | {
                 name: getattr(label, name).tolist()
                 for name in ("anchor", "outward", "clearance", "half")
             }
-            for label in axis_labels(picture, (x, y, z))
+            for label in room_labels(picture, (x, y, z))
         ]
         for x, y, z in product((-1, 1), repeat=3)
     }

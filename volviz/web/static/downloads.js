@@ -41,7 +41,7 @@ function stageSize(factor) {
 register("volviz-downloads", {
   props: ["selected", "formats", "specs", "progress"],
   data() {
-    const choices = { size: "", transparent: false, stereo: "", motion: "orbit", duration: this.specs.duration.default };
+    const choices = { size: "", dpi: "", transparent: false, stereo: "", motion: "orbit", duration: this.specs.duration.default };
     return { TABLES, STEREO, MOTIONS, choices, suffix: ".png", asking: false, fetching: null };
   },
   computed: {
@@ -96,6 +96,8 @@ register("volviz-downloads", {
       <v-menu activator="parent"><v-list :lines="false">
         <v-list-item title="Picture (PNG)" :disabled="fetching === 'picture'"
           @click="download('picture', { size: stageSize(3) })" />
+        <v-list-item title="Figure for print (PDF)" subtitle="180 mm wide, with editable text" :disabled="fetching === 'picture'"
+          @click="download('picture', { suffix: '.pdf', size: '180x120mm' })" />
         <v-list-item title="Other formats and sizes…" :disabled="fetching === 'picture'" @click="ask"
           :subtitle="offered.map(({ value }) => value.slice(1)).join(', ')" />
         <v-divider />
@@ -107,8 +109,10 @@ register("volviz-downloads", {
       <v-card title="Export the picture" tag="form" @submit.prevent="submit">
         <v-card-text class="d-flex flex-column ga-4">
           <v-select v-model="suffix" label="Format" :items="offered" :menu-props="{ maxHeight: 480 }" title="The kind of file" />
-          <v-text-field v-if="options.includes('size')" v-model="choices.size" label="Size in pixels"
+          <v-text-field v-if="options.includes('size')" v-model="choices.size" label="Size" hint="Pixels, or a size in print such as 85mm or 7x5in" persistent-hint
             :title="specs.size.help" @input="sizeTyped = true" />
+          <v-text-field v-if="options.includes('dpi')" v-model="choices.dpi" label="Pixels to the inch" inputmode="decimal"
+            :title="specs.dpi.help" />
           <v-select v-if="options.includes('motion')" v-model="choices.motion" label="Motion" :items="MOTIONS" :title="specs.motion.help" />
           <v-text-field v-if="options.includes('duration')" v-model="choices.duration" label="Seconds" inputmode="decimal"
             :title="specs.duration.help" />

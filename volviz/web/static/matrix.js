@@ -17,7 +17,7 @@ register("volviz-matrix", {
       return this.settings.matrix_layout === "multiples" && !this.large;
     },
     forms() {
-      return ["scatter", "map", "space-fill"].filter((form) => this.chart.mappable || form !== "map");
+      return ["scatter", "density", "map", "space-fill"].filter((form) => (this.chart.mappable || form !== "map") && (this.settings.detail.length !== 1 || form !== "density"));
     },
     squat() {
       return (this.height - 110) / this.chart.row_headings.length < SQUAT && !this.large;

@@ -17,6 +17,8 @@ const rounded = (vector) => vector.map((x) => Number(x.toFixed(3)));
 
 /** Paints frames by asking the server for them. */
 class ServerPainter {
+  remote = true;
+
   async paint({ camera, page, ratio, draft }) {
     const sight = JSON.stringify({ camera, size: [page.width, page.height], ratio, draft });
     return createImageBitmap(await (await api("frame", { sight })).blob());
@@ -31,6 +33,12 @@ export function browserPainter() {
     if (response.status === 204) throw new Outdated();
     return response.arrayBuffer();
   });
+}
+
+/** Glides the stage's camera to a cluster or a parent. */
+export async function flyTo(key) {
+  const camera = await act("camera_on", key);
+  if (camera) await document.querySelector(".volviz-viewer")?.viewer.flyTo(camera);
 }
 
 register("volviz-stage", {
@@ -75,11 +83,14 @@ register("volviz-stage", {
       }
       const local = this.webgl && (wanted === "browser" || (wanted === "auto" && !this.webgl.software));
       this.$el.dataset.painter = local ? "browser" : "server";
+      act("tell_painter", !!local, this.webgl?.software ?? true);
       return local ? this.webgl : new ServerPainter();
     },
     recover(error) {
       if (error instanceof Outdated) return;
-      if (this.painter !== "auto" || this.recovered) return tell(error.message);
+      const lost = this.viewer.painter.gl?.isContextLost(); // Then only the server can help.
+      if (lost) this.webgl = null;
+      else if (this.painter !== "auto" || this.recovered) return tell(error.message);
       this.recovered = true;
       this.viewer.painter = this.choosePainter(this.$el.dataset.painter === "server" ? "browser" : "server");
       this.viewer.redraw();
@@ -91,6 +102,10 @@ register("volviz-stage", {
       this.sending = true;
       await act("rest_camera", this.viewer.camera);
       this.sending = false;
+    },
+    async flatten() {
+      await this.sendCamera();
+      act("change", { flat: !this.settings.flat, zoom: null, target: null });
     },
     sight() {
       const { camera, page } = this.viewer;
@@ -115,7 +130,7 @@ register("volviz-stage", {
         if (!moved) act("pick", this.sight(), this.place(start), combinationOf(up));
         else if (this.outline?.length > 2) act("enclose", this.sight(), this.outline.map(this.place), combinationOf(up));
         this.outline = null;
-      });
+      }, () => (this.outline = null));
     },
     hover(event) {
       clearTimeout(this.hovering);
@@ -185,6 +200,8 @@ register("volviz-stage", {
       <div class="stage-tools" role="toolbar" aria-label="Stage tools">
         <button v-for="[name, icon, label, hint] in TOOLS" :aria-label="label" :title="hint" :aria-pressed="tool === name"
           @click="tool = name"><v-icon :icon="icon" size="18" /></button>
+        <button v-if="settings.mode !== 'som'" aria-label="Flat" title="A flat version with outlines, for print"
+          :aria-pressed="settings.flat" @click="flatten"><v-icon icon="mdi-vector-square" size="18" /></button>
         <button aria-label="Reset the view" title="Reset the view" @click="viewer.goHome()"><v-icon icon="mdi-home-outline" size="18" /></button>
       </div>
       <div v-if="tooltip" class="row-tooltip" role="tooltip" :style="tooltip.style">

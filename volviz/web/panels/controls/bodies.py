@@ -24,7 +24,9 @@ class BodyControls(Panel):
             value="levels.shown",
             slider="[0, levels.weights.length - 1, 1]",
         )
+        control("show_names", "Names on the bodies")
         with html.Template(v_if="settings.mode !== 'skeleton'"):
+            control("body", "Shape")
             control("coverage", slider=(0.5, 1, 0.01))
             control("opacity", slider=(0.1, 5, 0.1))
             control(
@@ -53,5 +55,6 @@ class BodyControls(Panel):
                 control("lowest_rank_only", "Lowest rank only")
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
-        weights = level_weights(analysis.clusters.tree, analysis.level, analysis.scene.bodies)
+        tree, settings = analysis.clusters.tree, analysis.scene.bodies
+        weights = level_weights(tree, analysis.level, settings, analysis.shapes)
         return {"levels": {"shown": analysis.level, "weights": weights.round(2).tolist()}}

@@ -1,0 +1,66 @@
+"""Bodies that follow their rows. Each is fitted when it is first shown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.analysis.bodies.ellipsoid import with_depth
+from volviz.analysis.bodies.model import PlacedRows, Shapes
+from volviz.base.arrays import Floats, Indices
+from volviz.base.kernels import in_chunks
+from volviz.base.progress import report
+from volviz.fields.blends import Blend
+from volviz.fields.density import DensityField
+from volviz.fields.ellipsoids import measure_ellipsoids, rows_by_label
+from volviz.fields.fitting import MOST_ROWS, fit_blend
+
+# The rows that shape all the clusters together, and the bounds on those that shape one.
+_SHAPING_ROWS, _FEWEST, _MOST = 40_000, 300, 2_400
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedShapes(Shapes):
+    blend: Callable[[int], Blend | None]  # Of a node. None where its ellipsoid fits.
+
+    # A fitted parent lies on its children's surfaces, so it would only muddy their colours.
+    shows_parents: ClassVar[bool] = False
+
+    def field(
+        self, nodes: Indices, floor: float, weights: Floats, colors: Floats, ranks: NDArray | None
+    ) -> DensityField:
+        def fit(index: int, _: int) -> Blend | None:
+            report("Fitting the bodies", index / len(nodes))
+            blend = self.blend(int(nodes[index]))
+            return blend and blend.floored(floor)
+
+        field = super().field(nodes, floor, weights, colors, ranks)
+        return replace(field, blends=tuple(in_chunks(fit, len(nodes), 1)))
+
+
+def measure(rows: PlacedRows, coverage: float) -> Shapes:
+    ellipsoids, counts = measure_ellipsoids(
+        rows.positions,
+        rows.labels,
+        rows.groups,
+        coverage=coverage,
+        weights=rows.weights,
+        most_rows=MOST_ROWS,
+    )
+    leaves = rows.groups[-1].stop
+    ordered, starts = rows_by_label(rows.positions, rows.labels, leaves)
+    shaping = int(np.clip(_SHAPING_ROWS // leaves, _FEWEST, _MOST))
+
+    @cache
+    def blend(node: int) -> Blend | None:
+        own = ordered[starts[rows.groups[node].start] : starts[rows.groups[node].stop]]
+        own = np.random.default_rng(0).choice(own, min(len(own), MOST_ROWS), replace=False)
+        weights = np.ones(len(own)) if rows.weights is None else rows.weights[own]
+        most = min(shaping * len(rows.groups[node]), _MOST)
+        found = fit_blend(rows.positions[own].astype(np.float64), weights, coverage, most)
+        return replace(found, parts=with_depth(found.parts)) if found and rows.flat else found
+
+    return FittedShapes(with_depth(ellipsoids) if rows.flat else ellipsoids, counts, blend=blend)

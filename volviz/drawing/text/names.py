@@ -1,0 +1,54 @@
+"""Places the bodies' names on the screen. webgl/names.js does the same in the browser."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from volviz.base.arrays import Floats
+from volviz.drawing.picture import Picture
+from volviz.drawing.style import STYLE
+from volviz.drawing.text.items import Text, fitted, text_width
+
+
+@lru_cache(maxsize=2048)
+def name_text(name: str) -> tuple[str, float]:
+    """Return what is written for a name, and its width."""
+    text = fitted(name, STYLE.name_size, STYLE.name_room, bold=True)
+    return text, text_width(text, STYLE.name_size, bold=True)
+
+
+def placed_names(
+    picture: Picture, on_page: Callable[[Floats], Floats], right: Floats, area: Floats
+) -> Iterator[Text]:
+    """Yield the names that have room, in order of importance.
+
+    Each takes the one of its free spots that the fewest other bodies lie before or behind.
+
+    Parameters
+    ----------
+    right : the unit vector that points across the screen
+    area : the top left and the bottom right corner of where names may be
+    """
+    if not picture.names:
+        return
+    spots = np.concatenate([name.spots for name in picture.names])
+    owners = np.repeat(np.arange(len(picture.names)), [len(name.spots) for name in picture.names])
+    places = on_page(spots[:, :3])
+    reaches = np.linalg.norm(on_page(spots[:, :3] + spots[:, 3:] * right) - places, axis=1)
+    budget, taken = STYLE.name_share * np.ptp(area, axis=0).prod(), np.empty((0, 2, 2))
+    for index, name in enumerate(picture.names):
+        text, width = name_text(name.text)
+        half = np.array([width, STYLE.name_size]) / 2 + STYLE.name_gap
+        own = places[owners == index]
+        inside = ((own - half >= area[0]) & (own + half <= area[1])).all(axis=1)
+        meets = (np.abs(own[:, None] - taken[:, 0]) < taken[:, 1] + half).all(axis=2).any(axis=1)
+        if not len(free := own[inside & ~meets]):
+            continue
+        if (budget := budget - 4 * half.prod()) < 0:
+            return
+        others = (np.linalg.norm(free[:, None] - places, axis=2) < reaches) & (owners != index)
+        x, y = free[np.argmin([len(set(owners[row])) for row in others])]
+        taken = np.append(taken, [[(x, y), half]], axis=0)
+        theme = picture.theme
+        yield Text(x, y, text, STYLE.name_size, theme.text, "center", True, halo=theme.background)
