@@ -18,12 +18,13 @@ expect.set_options(timeout=TIMEOUT)
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
-            executable_path=program, args=[*quiet, "--disable-quic", "--enable-unsafe-swiftshader"]
+            executable_path=program,
+            args=[*quiet, "--disable-quic", "--enable-unsafe-swiftshader", *flags],
         )
         yield browser
         browser.close()

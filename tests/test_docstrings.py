@@ -35,6 +35,7 @@ def test_the_docstring_is_complete(name):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_example_runs_by_itself(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("volviz.web.viewer._announce", lambda *_: None)  # A notebook prints none.
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {}, name, None, 0)
 
     async def as_in_a_notebook():  # With a running loop, `view` returns at once.

@@ -23,8 +23,8 @@ class Recorder:
     def busy(self, activity, fraction):
         pass
 
-    def failed(self, message, analysis):
-        self.messages.append(message)
+    def failed(self, error, analysis):
+        self.messages.append(str(error))
 
 
 def play(script):

@@ -1,10 +1,13 @@
-"""What `Viewer.save` keeps of files that would go away with the workbench."""
+"""The handle on a workbench, and what it saves of files that would go away with that."""
 
 import asyncio
+import socket
 from pathlib import Path
 
+import aiohttp
 import pytest
 
+import volviz
 from volviz.api import analyze, read_table
 from volviz.scene.bundled import bundled_scenes
 from volviz.scene.files import load_scene, with_paths
@@ -48,3 +51,15 @@ def test_uploaded_tables_and_shapes_are_kept_beside_the_scene(bench, tmp_path):
     scene = with_paths(example, lambda path: upload(bench, path))
     reopened = saved_inside_a_cluster(bench, scene, tmp_path / "kept.toml")
     assert reopened.scene.matrix.shapes.read_bytes() == example.matrix.shapes.read_bytes()
+
+
+def test_beside_any_running_loop_the_address_is_printed_and_closing_frees_the_port(capsys):
+    async def program():
+        viewer = volviz.view("wine", resolution=16, browser=False)
+        assert capsys.readouterr().out == viewer.url + "\n"
+        async with aiohttp.ClientSession() as client, client.get(viewer.url) as page:
+            assert page.status == 200
+        viewer.close()
+        socket.create_server(("127.0.0.1", page.url.port)).close()
+
+    asyncio.run(program())

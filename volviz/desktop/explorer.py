@@ -8,7 +8,7 @@ from time import monotonic
 from typing import Any
 
 from volviz.analysis.results import Analysis
-from volviz.base.errors import VolvizError
+from volviz.base.errors import FileChanged, VolvizError
 from volviz.base.files import plain_stem
 from volviz.desktop.sliders import Slider, sliders
 from volviz.drawing.layers import draw
@@ -124,5 +124,5 @@ class Explorer:
     def busy(self, activity: str | None, fraction: float | None) -> None:
         self._activity = activity
 
-    def failed(self, message: str, analysis: Analysis) -> None:
-        self.tell(message)
+    def failed(self, error: VolvizError, analysis: Analysis) -> None:
+        self.tell(f"{error} Press R for that." if isinstance(error, FileChanged) else str(error))

@@ -32,6 +32,7 @@ HELP = [
     Line("Stereo", "E"),
     Line("Dark or light", "T"),
     Line("Undo", "U"),
+    Line("Read the file again", "R"),
     Line("Screenshot", "P"),
     Line("Save the scene", "S"),
     Line("This help", "H"),
@@ -66,6 +67,7 @@ def press(
         "c": explorer.switch_planes,
         "t": explorer.switch_theme,
         "u": explorer.session.redo if shift else explorer.session.undo,
+        "r": explorer.session.read_again,
         "s": lambda: explorer.save(".toml"),
         **more,
     }

@@ -94,6 +94,12 @@ class Scene(Settings):
             scene = scene.with_settings(som_rows=pinned(self.som.som_rows, earlier))
         return scene.selecting(self.selection and pinned(self.selection, earlier))
 
+    def for_other_rows(self) -> "Scene":
+        """Return the outermost scene, without what speaks of particular rows or clusters."""
+        outermost = self.parent.for_other_rows() if self.parent else self
+        fresh = outermost.with_settings(**dict.fromkeys([*_BY_NUMBER, "som_rows"]))
+        return fresh.model_copy(update={"selection": None, "checksum": None})
+
     def mapping_selection(self) -> Self:
         """Return the scene whose map is trained on the selected rows alone."""
         if self.selection is None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Protocol
 
+from volviz.analysis.cache import Cache
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.progress import Cancelled, watching
@@ -28,7 +29,7 @@ class Views(Protocol):
 
     def busy(self, activity: str | None, fraction: float | None) -> None: ...
 
-    def failed(self, message: str, analysis: Analysis) -> None: ...
+    def failed(self, error: VolvizError, analysis: Analysis) -> None: ...
 
 
 @dataclass(eq=False)
@@ -64,6 +65,10 @@ class Session:
 
     def open(self, analysis: Analysis, gesture: str | None = None) -> None:
         self._submit(_Change(analysis, gesture))
+
+    def read_again(self) -> None:
+        """Forget every result, and go on with the table's file as it is now."""
+        self.open(replace(self.wanted, scene=self.scene.for_other_rows(), cache=Cache()))
 
     def refresh(self) -> None:
         """Prepare the views again, after something outside the scene has changed."""
@@ -160,13 +165,12 @@ class Session:
         self.shown = _seen_from(change.analysis, self.scene.camera)
 
     def _reject(self, change: _Change, error: Exception) -> None:
-        message = str(error)
         if not isinstance(error, VolvizError):
             logging.getLogger("volviz").error("A change failed", exc_info=error)
-            message = f"That did not work ({type(error).__name__}: {error})."
+            error = VolvizError(f"That did not work ({type(error).__name__}: {error}).")
         if self._waiting is None:
             self.wanted = self.shown
-            self._views.failed(message, change.analysis)
+            self._views.failed(error, change.analysis)
 
 
 def _seen_from(analysis: Analysis, camera: Camera) -> Analysis:

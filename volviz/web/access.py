@@ -5,7 +5,6 @@ from typing import Any
 from aiohttp import web
 from trame_server.auth import check_cookie, check_secret
 
-from volviz.base.errors import VolvizError
 from volviz.web.panel import Handler
 
 _NO_KEY = "Please open the full address that volviz printed. It changes each time volviz starts."
@@ -27,10 +26,7 @@ def key_guard(key: str, server: Any) -> Any:
             return await handler(request)
         if not check_secret(key, request.headers.get("X-Volviz-Key")):
             raise web.HTTPForbidden(text=_NO_KEY)
-        try:
-            response = await handler(request)
-        except VolvizError as error:
-            raise web.HTTPBadRequest(text=str(error)) from None
+        response = await handler(request)
         response.headers["Cache-Control"] = "no-store"
         return response
 

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterable
 from pathlib import Path, PureWindowsPath
 
 from volviz.base.errors import VolvizError
+from volviz.base.files import cannot_write
 from volviz.base.limits import MAX_UPLOAD_BYTES
 from volviz.scene.bundled import bundled_files
 from volviz.scene.files import fingerprint, load_scene, with_paths
@@ -23,7 +24,10 @@ class OpenFiles:
         with_paths(scene, self._add)
 
     def new_folder(self) -> Path:
-        return Path(tempfile.mkdtemp(dir=self._scratch.name))
+        try:
+            return Path(tempfile.mkdtemp(dir=self._scratch.name))
+        except OSError as error:
+            raise cannot_write(Path(self._scratch.name), error) from None
 
     async def receive(self, name: str, chunks: AsyncIterable[bytes]) -> Path:
         """Keep an upload, under its own name but in a folder of ours."""
@@ -38,8 +42,10 @@ class OpenFiles:
                     if size > MAX_UPLOAD_BYTES:
                         raise VolvizError(TOO_LARGE)
                     stream.write(chunk)
-        except BaseException:
+        except BaseException as error:
             path.unlink(missing_ok=True)
+            if isinstance(error, OSError):
+                raise cannot_write(path, error) from None
             raise
         return self._add(path)
 

@@ -47,6 +47,7 @@ def build_page(server: Any, panels: list[Panel]) -> None:
     server.state.update(
         {
             "trame__favicon": "volviz/icon.svg",
+            "trame__template_error": "<volviz-offline/>",
             "dock_tall": False,
             "settings_open": False,
             "mode_titles": MODE_TITLES,
@@ -73,7 +74,8 @@ def build_page(server: Any, panels: list[Panel]) -> None:
                 _dock(at("dock"))
             with html.Aside(classes="inspector", **labelled("Clusters and selection")):
                 _place(at("inspector"))
-        component("volviz-messages", message="message")
+        component("volviz-messages", message="message", stale="stale_message")
+        component("volviz-silence")
 
 
 def _place(panels: list[Panel]) -> None:

@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from trame.app import get_server
 
 from volviz.analysis.results import Analysis
-from volviz.base.errors import VolvizError
+from volviz.base.errors import FileChanged, VolvizError
 from volviz.drawing.packing import SCRIPTS
 from volviz.scene.model import Scene, explain, sections
 from volviz.scene.rules import Combination, Rule, combine
@@ -22,7 +22,7 @@ from volviz.session.session import Session
 from volviz.web.access import key_guard
 from volviz.web.files import OpenFiles
 from volviz.web.page import build_page
-from volviz.web.panel import Panel, action, route
+from volviz.web.panel import Handler, Panel, action, route
 from volviz.web.panels import all_panels
 
 _STATIC = Path(__file__).with_name("static")
@@ -46,6 +46,7 @@ class Workbench:
                 "settings_tab": "Data" if is_plain_table else "Display",
                 "combination": "new",
                 "message": None,
+                "stale_message": None,  # The last message about a changed file.
                 "busy": None,
                 "revision": 0,
             }
@@ -88,8 +89,18 @@ class Workbench:
         self.show_settings()
 
     @action
+    def read_again(self) -> None:
+        self.state.message = None
+        self.session.read_again()
+
+    @action
     def heard(self) -> None:
         """Do nothing. The socket answers in order, so every earlier call has then been taken."""
+
+    @route("GET", "alive")
+    async def alive(self, request: web.Request) -> web.Response:
+        """Tell a page that has lost its socket that it may open another."""
+        return web.Response(status=204)
 
     @route("GET", "settled")
     async def settled(self, request: web.Request) -> web.Response:
@@ -119,7 +130,8 @@ class Workbench:
         with self.state:
             self.state.busy = activity and {"activity": activity, "fraction": fraction}
 
-    def failed(self, message: str, analysis: Analysis) -> None:
+    def failed(self, error: VolvizError, analysis: Analysis) -> None:
+        message = self._message_for(error)
         with self.state:
             if not [panel for panel in self.panels if panel.failed(message, analysis)]:
                 self.tell(message)
@@ -157,6 +169,7 @@ class Workbench:
 
         def bind(served: Any) -> None:
             served.app.middlewares.append(key_guard(self.key, self.server))
+            served.app.middlewares.append(self._explaining)
             served.app.add_routes(routes)
 
         self.server.controller.on_server_bind.add(bind)
@@ -172,13 +185,26 @@ class Workbench:
             }
         )
 
+    def _message_for(self, error: VolvizError) -> str:
+        if isinstance(error, FileChanged):
+            with self.state:
+                self.state.stale_message = str(error)
+        return str(error)
+
+    @web.middleware
+    async def _explaining(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        try:
+            return await handler(request)
+        except VolvizError as error:
+            raise web.HTTPBadRequest(text=self._message_for(error)) from None
+
     def _telling(self, method: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(method)
         def run(*arguments: Any) -> Any:
             try:
                 return method(*arguments)
             except VolvizError as error:
-                return self.tell(str(error))
+                return self.tell(self._message_for(error))
 
         return run
 

@@ -19,10 +19,11 @@ from volviz.base.progress import Cancelled, watching
 from volviz.drawing.vtk.offscreen import drawing_on
 from volviz.export.formats import export, options_for, writers_for
 from volviz.export.options import Output
-from volviz.scene.files import format_scene
+from volviz.scene.files import fingerprint, format_scene
 from volviz.scene.model import split_settings
 from volviz.scene.schema import specs
 from volviz.web.panel import Bench, Panel, action, route
+from volviz.web.portable import on_table
 from volviz.web.widgets import button, component
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
@@ -35,6 +36,7 @@ class DownloadsPanel(Panel):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._cancelled = Event()
+        self._scene_table: Path | None = None
         self.state.exporting = None
         self.state.output_specs = {spec.name: asdict(spec) for spec in specs(Output)}
 
@@ -67,10 +69,18 @@ class DownloadsPanel(Panel):
     async def scene(self, request: web.Request) -> web.Response:
         analysis = await self._settled()
         data = analysis.scene.data
+        if data is None:
+            return await self._scene_and_table(analysis, request)
         # Only the browser knows where the file goes, so no path can be relative to it.
         folder = None if data is None or self.bench.files.is_upload(data) else str(data.parent)
         text = format_scene(analysis.scene.model_copy(update={"last_seen": folder}), None)
         return _attachment(text.encode(), analysis, ".toml")
+
+    @route("GET", "scene-table")
+    async def scene_table(self, request: web.Request) -> web.Response:
+        if self._scene_table is None:
+            raise VolvizError("Save the scene first.")
+        return _named(self._scene_table.read_bytes(), self._scene_table.name)
 
     @route("GET", "picture")
     async def picture(self, request: web.Request) -> web.Response:
@@ -98,6 +108,28 @@ class DownloadsPanel(Panel):
         return _attachment(
             _take(path), analysis, f"-{'selected' if only_selected else 'clusters'}{path.suffix}"
         )
+
+    async def _scene_and_table(self, analysis: Analysis, request: web.Request) -> web.Response:
+        """A frame has no file for the scene to name, so the page downloads one as well."""
+        path = self._draft(".parquet", _TABLE_SUFFIXES)
+        try:
+            await self._export(partial(analysis.dataset.write_input, path), request)
+        except Cancelled:
+            return web.Response(status=204)
+        # A browser renames a second download of one name, and the scene would get the first.
+        name = f"{plain_stem(analysis.table.name)}-{fingerprint(path)[:8]}.parquet"
+        if self._scene_table:
+            self._scene_table.unlink(missing_ok=True)
+        self._scene_table = path.rename(path.with_name(name))
+        text = format_scene(on_table(analysis.scene, self._scene_table), None)
+        response = _attachment(text.encode(), analysis, ".toml")
+        response.headers["X-Volviz-Then"] = "scene-table"
+        with self.state:
+            self.bench.tell(
+                f"This table has no file, so it is downloaded too, as {name}. "
+                "Keep it beside the scene."
+            )
+        return response
 
     async def _export(self, work: Callable[[], None], request: web.Request) -> None:
         """Write on a worker thread, so that the page stays alive. VTK keeps to this one."""
@@ -141,6 +173,10 @@ def _take(path: Path) -> bytes:
 
 
 def _attachment(content: bytes, analysis: Analysis, ending: str) -> web.Response:
+    return _named(content, plain_stem(analysis.table.name) + ending)
+
+
+def _named(content: bytes, name: str) -> web.Response:
     response = web.Response(body=content, content_type="application/octet-stream")
-    response.headers["X-Volviz-Name"] = quote(plain_stem(analysis.table.name) + ending)
+    response.headers["X-Volviz-Name"] = quote(name)
     return response

@@ -81,6 +81,7 @@ register("volviz-downloads", {
         await Promise.all([...document.querySelectorAll(".volviz-viewer")].map((stage) => stage.viewer.rest()));
         const response = await api(path, query);
         if (response.status !== 204) await save(response); // Otherwise it was cancelled.
+        if (response.headers.has("X-Volviz-Then")) await save(await api(response.headers.get("X-Volviz-Then")));
       } catch (error) {
         tell(error.message);
       }

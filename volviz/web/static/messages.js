@@ -15,13 +15,15 @@ function onKey(event) {
 addEventListener("error", (event) => event.message?.startsWith("ResizeObserver loop") && event.stopImmediatePropagation(), true);
 
 register("volviz-messages", {
-  props: ["message"],
-  methods: { tell },
+  props: ["message", "stale"],
+  methods: { act, tell },
   mounted: () => addEventListener("keydown", onKey),
   unmounted: () => removeEventListener("keydown", onKey),
   template: `
     <div v-if="message" class="message" role="alert">
       <span>{{ message }}</span>
+      <v-btn v-if="message === stale" size="small" variant="tonal" color="primary"
+        title="Read the file as it is now. Names of clusters and the selection are dropped." @click="act('read_again')">Read it again</v-btn>
       <v-btn size="small" variant="text" title="Close this message" @click="tell(null)">OK</v-btn>
     </div>`,
 });
