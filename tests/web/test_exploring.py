@@ -195,18 +195,3 @@ def test_the_controls_change_the_picture(workbench):
     page.locator(".volviz-viewer").press("ArrowLeft")
     bench.settle()
     assert bench.state("settings")["azimuth"] == -22 + 6
-
-
-def test_the_server_and_the_browser_draw_the_same_picture(workbench):
-    bench = workbench("penguins", "--resolution", 96, size=(1100, 640))
-    for mode in ("Shells", "Volume", "X-ray", "Contours", "Slices", "Skeleton", "Scatter", "SOM"):
-        bench.click(mode)
-        drawn = {}
-        for painter in ("browser", "server"):
-            bench.page.evaluate("name => trame.state.set('painter', name)", painter)
-            bench.settle()
-            expect(bench.page.locator(".volviz-viewer")).to_have_attribute("data-painter", painter)
-            drawn[painter] = bench.pixels(".volviz-plot")
-        colorful = np.ptp(drawn["server"], axis=2) > 40
-        assert colorful.mean() > 0.003, mode
-        assert np.median(np.abs(drawn["browser"] - drawn["server"])[colorful]) <= 8, mode

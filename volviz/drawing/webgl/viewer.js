@@ -65,6 +65,7 @@ export class Viewer extends EventTarget {
   camera = HOME;
   moving = false;
   #raySpacing = 2;
+  #flight = null;
 
   constructor(root, painter) {
     super();
@@ -125,9 +126,14 @@ export class Viewer extends EventTarget {
     this.redraw();
   }
 
+  #steer(changes) {
+    this.#flight = null;
+    this.move(changes);
+  }
+
   turn(right, up) {
     const { azimuth, elevation } = this.picture.framing;
-    this.move({
+    this.#steer({
       azimuth: (((this.camera.azimuth ?? azimuth) + right + 540) % 360) - 180,
       elevation: clamp((this.camera.elevation ?? elevation) + up, -89.9, 89.9),
     });
@@ -135,29 +141,31 @@ export class Viewer extends EventTarget {
 
   pan(right, up) {
     const { view, pixel } = this;
-    this.move({ target: along(along(this.camera.target, view.basis[0], right * pixel), view.basis[1], up * pixel) });
+    this.#steer({ target: along(along(this.camera.target, view.basis[0], right * pixel), view.basis[1], up * pixel) });
   }
 
   zoom(factor) {
-    this.move({ zoom: clamp(this.camera.zoom * factor, 0.1, 50) });
+    this.#steer({ zoom: clamp(this.camera.zoom * factor, 0.1, 50) });
   }
 
   goHome() {
-    this.move(HOME);
+    this.#steer(HOME);
   }
 
   /** Glides to another target and zoom, unless the user takes over on the way. */
   async flyTo({ target, zoom }) {
     const [from, started] = [this.camera, performance.now()];
     const duration = matchMedia("(prefers-reduced-motion)").matches ? 1 : FLIGHT_MS;
-    for (let time = 0, last = from; time < 1 && this.camera === last; ) {
+    const flight = (this.#flight = {});
+    for (let time = 0; time < 1 && this.#flight === flight; ) {
       time = Math.min((performance.now() - started) / duration, 1);
       const share = time * time * (3 - 2 * time);
-      this.move({
+      const between = {
         target: from.target.map((x, i) => x + share * (target[i] - x)),
         zoom: from.zoom * (zoom / from.zoom) ** share,
-      });
-      last = this.camera;
+      };
+      this.move(time < 1 ? between : { target, zoom });
+      if (time < 1) clearTimeout(this.resting); // A slow frame is no rest.
       await new Promise(requestAnimationFrame);
     }
   }
