@@ -10,7 +10,7 @@ for group in "$@"; do
         venv) packages="python3-venv" ;;
         draw) packages="libegl1 libgl1 libgl1-mesa-dri" ;;
         npm) packages="npm ca-certificates" ;;
-        test) packages="chromium fonts-dejavu-core fonts-wqy-microhei libatomic1 xvfb xdotool openssl poppler-utils" ;;
+        test) packages="chromium fonts-dejavu-core fonts-wqy-microhei libatomic1 xvfb xdotool openssl poppler-utils postgresql" ;;
         *) packages=$group ;;
     esac
     for package in $packages; do

@@ -10,6 +10,8 @@ from volviz.export.options import Output
 from volviz.scene.bundled import DEFAULT
 from volviz.scene.model import Scene, split_settings
 from volviz.table import reading
+from volviz.table.formats.databases.access import allow_query
+from volviz.table.locating import locate
 from volviz.table.model import Table
 from volviz.table.options import Reading
 from volviz.web.options import Serving
@@ -27,8 +29,9 @@ def read_table(path: Any, **options: Any) -> Table:
 
     Parameters
     ----------
-    path : str, path, DataFrame or array
-        A file (CSV, Excel, Parquet, JSON and others), a pandas or Polars frame, or an array.
+    path : str, path, list of paths, DataFrame, AnnData or array
+        A file (CSV, Excel, Parquet, FCS, .h5ad, FITS and others), several files with the same
+        columns, a database's address, a pandas or Polars frame, or a dense or sparse array.
     **options
         Answers to the guesses, such as ``sheet``, ``decimal="comma"`` or ``date_order="dmy"``.
         ``volviz info --help`` lists them.
@@ -51,7 +54,10 @@ def read_table(path: Any, **options: Any) -> Table:
     >>> volviz.read_table("depths.csv").to_polars()["depth"].to_list()
     [1.5, 2.25]
     """
-    return reading.read_table(path, split_settings(Reading, options, only=True)[0])
+    source, options = locate(path, options)
+    settings = split_settings(Reading, options, only=True)[0]
+    allow_query(settings)
+    return reading.read_table(source, settings)
 
 
 def render(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
@@ -157,7 +163,8 @@ def view(data: Any = DEFAULT, **settings: Any) -> "Viewer":
 
     serving, settings = split_settings(Serving, settings)
     analysis = analyze(data, **settings)
-    is_saved = isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".toml"
+    first = data[0] if isinstance(data, list | tuple) else data
+    is_saved = isinstance(first, str | os.PathLike) and Path(first).suffix.lower() == ".toml"
     if not is_saved and "steps" not in settings:
         analysis = progressive_if_large(analysis)
     if analysis.sampled:  # Once the server's loop runs, Ctrl-C would wait for a pass.

@@ -141,7 +141,7 @@ def test_rare_polars_types_become_numbers_or_text():
             "b": [b"x"],
         }
     )
-    expected = {"s.a": 1, "v.1": 1, "v.2": 2, "d": 1.5, "t": 60, "b": "x"}
+    expected = {"s.a": 1, "v": [1, 2], "d": 1.5, "t": 60, "b": "x"}
     assert read_table(frame).frame.to_dicts() == [expected]
 
 

@@ -44,11 +44,16 @@ def test_a_sheet_holds_text_as_text_and_loses_no_digits(tmp_path):
     assert (sheet["B2"].value, sheet["E2"].value) == (-1.5, str(2**60 + 1))
 
 
-def test_a_failed_write_leaves_the_earlier_file_whole(tmp_path):
+def test_a_failed_write_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
+    def fill_the_disk(frame, draft, **options):
+        draft.write_text("half")
+        raise OSError("No space left on device")
+
     path = tmp_path / "out.csv"
     path.write_text("earlier")
+    monkeypatch.setattr(pl.DataFrame, "write_csv", fill_the_disk)
     with pytest.raises(VolvizError, match="Cannot write"):
-        write_table(pl.DataFrame({"nested": [[1]]}), path)
+        write_table(FRAME, path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
 
 

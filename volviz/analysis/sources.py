@@ -10,6 +10,10 @@ from volviz.scene.bundled import bundled_files, bundled_scenes
 from volviz.scene.computing import Computing
 from volviz.scene.files import fingerprint, load_scene, with_paths
 from volviz.scene.model import Scene, split_settings
+from volviz.table.features.plan import COMPONENTS, VERY_WIDE
+from volviz.table.formats.databases.access import allow, allow_query
+from volviz.table.locating import locate
+from volviz.table.model import Table
 from volviz.table.reading import read_table
 from volviz.table.scanning.chunks import is_dask_frame
 from volviz.table.scanning.dask_engine import DaskEngine
@@ -20,26 +24,44 @@ _PATIENT_CELLS = 20_000_000  # Up to here, clustering in one go takes a second o
 
 
 def open_source(source: Any, **settings: Any) -> Analysis:
-    """Open a table's path, a scene's path, a bundled scene's name, a frame or an array."""
+    """Open paths of tables, a scene, a bundled scene's name, a database, a frame or an array."""
+    source, settings = locate(source, settings)
     computing, settings = split_settings(Computing, settings)
-    if isinstance(source, str | os.PathLike):
-        scene = _scene_at(Path(source).expanduser()).with_settings_keeping_rows(**settings)
+    if isinstance(source, str | os.PathLike) or (source is None and settings.get("database")):
+        scene = Scene() if source is None else _scene_at(Path(source).expanduser())
+        scene = scene.with_settings_keeping_rows(**_with_full_paths(settings))
+        if computing.run_query:
+            allow(scene.reading)
+        elif settings.get("query") is not None:
+            allow_query(scene.reading)
         return Analysis(scene, engine=_engine(computing))
-    scene, engine = Scene().with_settings(**settings), _engine(computing)
+    scene, engine = Scene().with_settings(**_with_full_paths(settings)), _engine(computing)
     if is_dask_frame(source):
         return Analysis(scene, scan_frame(source, scene.live.sample_rows, engine), engine=engine)
-    return Analysis(scene, read_table(source), engine=engine)
+    return Analysis(scene, read_table(source, scene.reading.unshaped()), engine=engine)
+
+
+def _with_full_paths(settings: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings with the files that they name as a scene keeps them."""
+    named = {key: settings[key] for key in ("join", "more_files") if settings.get(key)}
+    scene = with_paths(Scene().with_settings(**named), lambda path: path.expanduser().absolute())
+    return settings | {key: scene.value(key) for key in named}
 
 
 def progressive_if_large(analysis: Analysis) -> Analysis:
     """Return the analysis that shows something soonest: of a large table, its first step."""
     table = analysis.table
-    is_large = analysis.sampled or len(table) * len(table.columns) > _PATIENT_CELLS
+    is_large = analysis.sampled or len(table) * _width(table) > _PATIENT_CELLS
     stepped = analysis.scene.with_settings_keeping_rows(steps=1)
     # Names and weights belong to the clusters of all rows, and a step would drop them.
     return (
         analysis.of(stepped) if is_large and stepped.bodies == analysis.scene.bodies else analysis
     )
+
+
+def _width(table: Table) -> int:
+    """Return about how many features a table has, at most. A very wide one is reduced."""
+    return len(table.columns) if len(table.columns) <= VERY_WIDE else COMPONENTS
 
 
 def first_scene(upload: Path) -> Scene:

@@ -17,9 +17,8 @@ from volviz.methods.prototypes import Progress, advance
 from volviz.scene.live import MAX_STEPS
 from volviz.scene.model import Scene
 from volviz.table.features.matrix import build_features
-from volviz.table.features.scaling import NumberScale, Scaler
+from volviz.table.features.scaling import Scaler
 from volviz.table.features.unscaling import unscaled
-from volviz.table.model import Table
 from volviz.table.reading import read_table
 
 
@@ -93,7 +92,7 @@ class Step:
         >>> bool((step.predict(prototypes) == step.clusters).all())
         True
         """
-        table = _read_batch(rows, self._scaler, self._scene)
+        table = read_table(rows, self._scene.reading)
         values, kept = self._scaler.transform(table)
         labels = np.full(len(table), LEFT_OUT, np.int32)
         labels[kept] = self._fit.assigner.assign(values)[0] + 1
@@ -178,7 +177,7 @@ class Progressive:
         >>> step.number, step.rows_drawn
         (2, 100)
         """
-        scene, table = self._scene, _read_batch(batch, self._scaler, self._scene)
+        scene, table = self._scene, read_table(batch, self._scene.reading)
         self._scaler = self._scaler or build_features(table, scene.features).scaler
         values, rows = self._scaler.transform(table)
         if not len(rows):
@@ -218,15 +217,3 @@ class Progressive:
         if (scene.reading, scene.features) != (self._scene.reading, self._scene.features):
             raise VolvizError("Other columns or another scaling need a new progressive analysis.")
         self._scene = scene
-
-
-def _read_batch(rows: Any, scaler: Scaler | None, scene: Scene) -> Table:
-    table = read_table(rows, scene.reading)
-    for scale in scaler.scales if scaler else ():
-        column = table.column(scale.name)
-        is_text = column.kind in ("category", "text") and column.missing < len(table)
-        if is_text and isinstance(scale, NumberScale):
-            raise VolvizError(
-                f'"{column.name}" held numbers at first, but holds text in these rows.'
-            )
-    return table

@@ -4,6 +4,7 @@ import math
 from datetime import UTC, datetime
 
 import numpy as np
+import polars as pl
 
 from volviz.table.model import Column
 
@@ -16,6 +17,8 @@ def ticks(low: float, high: float, column: Column | None = None, about: int = 5)
         return _number_ticks(
             low, high, about, column is not None and column.series.dtype.is_integer()
         )
+    if column.series.dtype == pl.Time:
+        return _time_ticks(low, high, about)
     if column.kind == "date":
         return _date_ticks(low, high, about)
     codes = range(max(math.ceil(low), 0), min(math.floor(high) + 1, len(column.levels)))
@@ -36,6 +39,16 @@ def _number_ticks(low: float, high: float, about: int, whole: bool) -> Ticks:
     else:
         style = f".{math.floor(math.log10(largest)) - power + 1}g"
     return [(float(value), format(value, style).replace("-", "−")) for value in values]
+
+
+def _time_ticks(low: float, high: float, about: int) -> Ticks:
+    steps = (1, 5, 15, 30, 60, 300, 900, 1_800, 3_600, 7_200, 10_800, 21_600)
+    step = next((step for step in steps if step * (about + 1) >= high - low), steps[-1])
+    first, last = math.ceil(max(low, 0) / step) * step, math.floor(min(high, 86_400))
+    return [
+        (at, f"{at // 3_600:02}:{at // 60 % 60:02}" + f":{at % 60:02}" * (step < 60))
+        for at in range(first, last + 1, step)
+    ]
 
 
 def _date_ticks(low: float, high: float, about: int) -> Ticks:

@@ -1,6 +1,8 @@
 """Sizes past which volviz refuses quickly, instead of running out of memory slowly."""
 
 MAX_COLUMNS = 100_000
+MAX_VALUES = 2_000_000_000
+MAX_HELD_ROWS = 100_000_000
 MAX_JSON_DEPTH = 64
 MAX_EXPANDED_BYTES = 8 * 2**30
 MAX_EXPANSION_RATIO = 500

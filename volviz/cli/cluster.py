@@ -16,31 +16,32 @@ if TYPE_CHECKING:
 
 
 @command_with(*scene_sections(), Computing)
-@click.argument("source")
+@click.argument("source", nargs=-1, required=True, metavar="SOURCE...")
 @click.option(
     "-o",
     "--output",
     "path",
     required=True,
     metavar="FILE",
-    help="A .csv, .tsv, .parquet or .xlsx file. End it with / for a folder of Parquet parts.",
+    help="A .csv, .tsv, .parquet, .xlsx or .h5ad file, or with a final / a folder of Parquet.",
 )
-def command(source: str, path: str, **settings: Any) -> None:
+def command(source: tuple[str, ...], path: str, **settings: Any) -> None:
     """Write every row, in order, with its cluster and its path through the tree."""
     from volviz.analysis.reports.labelled import write_labelled
     from volviz.api import analyze
     from volviz.table.scanning.partitioned import check_folder
-    from volviz.table.writing import check_table_suffix
+    from volviz.table.writing import check_table_suffix, output_notes
 
     analysis = analyze(source, **settings)
     with closing(analysis.engine):
         if as_folder := path.endswith(("/", os.sep)):
             check_folder(Path(path))
         else:
-            check_destination(Path(path), analysis.scene.data, Path(source))
+            scene = analysis.scene
+            check_destination(Path(path), scene.data, *scene.reading.files, *map(Path, source))
             check_table_suffix(Path(path))
         write_labelled(analysis, Path(path), as_folder=as_folder)
-    print_notes(analysis.data_notes)
+    print_notes([*analysis.data_notes, *output_notes(analysis.table, Path(path))])
     results.print(_summary(analysis))
 
 

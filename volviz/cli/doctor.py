@@ -50,6 +50,7 @@ def command() -> None:
         _kernels(),
         _drawing(),
         _display(),
+        _extra("Scientific formats", "flowio", "formats"),
         _extra("Dask", "distributed", "dask"),
         _movies(),
         _headset(),

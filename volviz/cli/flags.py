@@ -12,7 +12,10 @@ from volviz.cli.console import reporting
 from volviz.scene.model import sections
 from volviz.scene.schema import Spec, heading, specs
 
-SOURCE_HELP = "SOURCE is a table, a scene file, or the name of a bundled scene such as penguins."
+SOURCE_HELP = (
+    "SOURCE is a table, several with the same columns, a database's address, a scene file, or the "
+    "name of a bundled scene such as penguins."
+)
 
 Action = Callable[..., None]
 

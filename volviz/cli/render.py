@@ -13,6 +13,7 @@ from volviz.export.options import Output
 from volviz.export.steps import step
 from volviz.scene.computing import Computing
 from volviz.scene.model import split_settings
+from volviz.table.database_url import shown
 
 _PLACEHOLDER = "{name}"
 
@@ -25,7 +26,8 @@ _PLACEHOLDER = "{name}"
     "pattern",
     required=True,
     metavar="FILE",
-    help=f"The file to write. {_PLACEHOLDER} in it stands for each source's name.",
+    help=f"The file to write. {_PLACEHOLDER} in it stands for each source's name. "
+    "Without it, several tables are drawn as one.",
 )
 def command(sources: tuple[str, ...], pattern: str, **flags: Any) -> None:
     """Draw tables or scenes to files, whose names pick the format. Needs no display.
@@ -34,12 +36,14 @@ def command(sources: tuple[str, ...], pattern: str, **flags: Any) -> None:
     The field is .vti, surfaces are .vtp, .glb, .gltf and .stl, and .toml is the scene itself.
     """
     output, settings = split_settings(Output, flags)
-    targets = _targets(sources, pattern)
+    if len(sources) > 1 and _PLACEHOLDER not in pattern and all(map(_is_table, sources)):
+        return _render(sources, pattern, output, settings)
+    targets = _targets(tuple(map(shown, sources)), pattern)
     if len(sources) == 1:
         return _render(sources[0], targets[0], output, settings)
     failures = 0
     for index, (source, target) in enumerate(zip(sources, targets, strict=True)):
-        messages.print(f"[{index + 1}/{len(sources)}] {source}", style="dim")
+        messages.print(f"[{index + 1}/{len(sources)}] {shown(source)}", style="dim")
         try:
             with step("Rendering", index, len(sources)):
                 _render(source, target, output, settings)
@@ -53,7 +57,13 @@ def command(sources: tuple[str, ...], pattern: str, **flags: Any) -> None:
     return None
 
 
-def _render(source: str, target: str, output: Output, settings: dict[str, Any]) -> None:
+def _is_table(source: str) -> bool:
+    return not source.lower().endswith(".toml") and Path(source).exists()
+
+
+def _render(
+    source: str | tuple[str, ...], target: str, output: Output, settings: dict[str, Any]
+) -> None:
     from volviz.api import analyze
     from volviz.export.formats import export
 

@@ -11,10 +11,10 @@ from volviz.web.options import Serving
 
 
 @command_with(Serving, *scene_sections(), Computing)
-@click.argument("source", default=DEFAULT)
-def command(source: str, **settings: Any) -> None:
+@click.argument("source", nargs=-1, metavar="[SOURCE]...")
+def command(source: tuple[str, ...], **settings: Any) -> None:
     """Explore a table in the browser. Prints the page's address, and runs until Ctrl-C."""
     from volviz.api import view
 
     with suppress(Terminated):  # That is how a server is meant to end.
-        view(source, **settings)
+        view(source or DEFAULT, **settings)

@@ -16,7 +16,7 @@ Writer = Callable[[Analysis, Path, Output], None]
 
 
 def write_scene(analysis: Analysis, path: Path, output: Output) -> None:
-    if analysis.scene.data is None:
+    if analysis.scene.data is None and analysis.scene.reading.database is None:
         raise VolvizError(
             "A scene names its table's file, and this table has none. Save the table first."
         )
@@ -84,6 +84,6 @@ def export(analysis: Analysis, path: Path, output: Output) -> None:
                 f"It is for {', '.join(able)}." if able else f"The mode {mode} has no use for it."
             )
             raise VolvizError(f"A {suffix} file cannot take the setting {name}. {hint}")
-    check_destination(path, analysis.scene.data)
+    check_destination(path, analysis.scene.data, *analysis.scene.reading.files)
     with replacing(path) as draft:
         write(analysis, draft, output)

@@ -1,4 +1,4 @@
-"""Where the passes over a large table run. A scene never holds these: it must not connect."""
+"""Where the work runs, and what it may contact. A scene never holds these: it must not connect."""
 
 from typing import Literal
 
@@ -6,9 +6,11 @@ from volviz.base.settings import Settings
 
 
 class Computing(Settings):
-    """Where a large table is scanned"""
+    """Where a large table is scanned, and what may be contacted"""
 
     engine: Literal["local", "dask"] | None = None
     """Scan in this process (the default), or on a Dask cluster. The results are the same."""
     scheduler: str | None = None
     """The address of the Dask scheduler to join. Without it, dask starts a cluster here."""
+    run_query: bool = False
+    """Let a saved scene run its SQL query and contact its database. Read the scene first."""

@@ -76,6 +76,8 @@ def with_paths(scene: Scene, convert: Callable[[Path], Path]) -> Scene:
     def converted(value: Any) -> Any:
         if isinstance(value, Path):
             return convert(value)
+        if isinstance(value, tuple):
+            return tuple(map(converted, value))
         if isinstance(value, BaseModel):
             return value.model_copy(update={name: converted(item) for name, item in value})
         return value

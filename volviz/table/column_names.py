@@ -20,6 +20,16 @@ _FIELD_IDS = (
 )
 _LAYOUT = re.compile(r"(?i)(?:x_)?(?:umap|t-?sne|phate|pacmap|densmap)[ _.-]?(?:[0-3xyz])")
 _SCATTER = re.compile(r"(?i)[vbuy]?(?:fsc|ssc|fs|ss)(?:[-_. ](?:[ahwb]|lin|log|int|width)\b.*)?")
+_FEATURES = {
+    *("gene", "genes", "geneid", "symbol", "probe", "probeset", "transcript", "protein", "peptide"),
+    *("feature", "otu", "asv", "taxon", "metabolite", "peak", "wavelength", "wavenumber"),
+}
+_VARIABLES = {
+    *("variable", "analyte", "parameter", "characteristic", "measure", "measurement", "metric"),
+    *("indicator", "element", "compound", "chemical", "cas", "marker", "question", "item", "test"),
+}
+_VALUES = {"value", "result", "concentration", "conc", "expression", "abundance", "reading"}
+_SAMPLE = re.compile(r"(?i)(?:sample|patient|subject|donor|gsm|[sde]rr)[ _.-]?\d+.*|s\d\d+|tcga-.+")
 _COORDINATES = (
     ({"x"}, {"y"}),
     ({"lon", "long", "longitude"}, {"lat", "latitude"}),
@@ -87,6 +97,31 @@ def names_marker(name: str) -> bool:
 def names_time(name: str) -> bool:
     """True for ``Time`` and ``time (s)``, but not for ``reaction time``."""
     return re.fullmatch(r"(?i)time(?: ?[(\[].*|_m?s|_sec|_min)?", name) is not None
+
+
+def names_julian_day(name: str) -> bool:
+    """True for an astronomer's ``MJD`` or ``HJD``."""
+    return re.fullmatch(r"(?i)[mhb]jd(?:[_-]\w+)?|jd", name) is not None
+
+
+def names_feature(name: str) -> bool:
+    """True for ``gene_id`` or ``Probe``, as the heading of a column of names."""
+    return bool(_FEATURES & set(_words(name))) or name.upper() == "ID_REF"
+
+
+def names_sample(name: str) -> bool:
+    """True for ``sample12``, ``S01`` or ``GSM1234``, as the heading of a column of numbers."""
+    return _SAMPLE.fullmatch(name) is not None
+
+
+def names_variable(name: str) -> bool:
+    """True for ``analyte``, as the heading of the names in a long table."""
+    return bool((_VARIABLES | _FEATURES) & set(_words(name)))
+
+
+def names_measured_value(name: str) -> bool:
+    """True for ``value`` or ``Result``, as the heading of the numbers in a long table."""
+    return _words(name)[-1] in _VALUES
 
 
 def coordinate_pair(names: Iterable[str]) -> list[str]:

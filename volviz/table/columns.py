@@ -20,7 +20,9 @@ from volviz.table.options import Kind
 SUMMABLE = 1e290
 """Numbers up to this size can be added up. Some programs write 1.8e308 for "no data"."""
 
-Role = Literal["intensity", "unstained", "instrument", "index", "joined", "components"]
+Role = Literal[
+    "intensity", "unstained", "instrument", "index", "coordinate", "joined", "components"
+]
 """What a file says that a column is for. It steers the default columns and their scaling."""
 
 _EPOCH = datetime(1970, 1, 1)
@@ -146,6 +148,12 @@ class Column:
                 setattr(taken, attribute, cells.gather(rows))
         return taken
 
+    def renamed(self, name: str) -> Column:
+        renamed = Column(self.series.alias(name), self.kind, self.unit)
+        for attribute in (*_PER_ROW, "is_field", "role"):
+            setattr(renamed, attribute, getattr(self, attribute))
+        return renamed
+
     def format(self, value: float) -> str:
         """Return one of `values`, or a mean of them, short enough for a card or a tick."""
         if not math.isfinite(value):
@@ -245,7 +253,10 @@ class Vector(Column):
     @cached_property
     def elements(self) -> tuple[Element, ...]:
         """The columns ``NAME.1``, ``NAME.2`` and so on."""
-        return elements_of(self.block)
+        elements = elements_of(self.block)
+        for element in elements:
+            element.role = self.role
+        return elements
 
     @property
     def series(self) -> pl.Series:
@@ -274,6 +285,11 @@ class Vector(Column):
         taken.is_field, taken.role = self.is_field, self.role
         taken.original = None if self.original is None else self.original.gather(rows)
         return taken
+
+    def renamed(self, name: str) -> Vector:
+        renamed = Vector(Block(name, self.block.values, is_vector=True), self.unit)
+        renamed.original, renamed.is_field, renamed.role = self.original, self.is_field, self.role
+        return renamed
 
     def cells(self, rows: ArrayLike) -> list[str]:
         """Return the first few numbers of each vector."""

@@ -1,14 +1,18 @@
 """Comparing two sets of rows, column by column."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.table.model import SUMMABLE, Column
+from volviz.base.arrays import Floats, Indices
+from volviz.table.columns import SUMMABLE, Column, Vector
+from volviz.table.features.column_group import ColumnGroup, sample_rows
+from volviz.table.features.reduction import moments
 
 _SAMPLE_ROWS = 5_000
+_MANY_COLUMNS, _SHORTLIST, _MOST_CELLS = 200, 30, 2_000_000
 _LARGEST_EFFECT = 100.0
 
 
@@ -16,7 +20,8 @@ _LARGEST_EFFECT = 100.0
 class Difference:
     """How one column differs between two sets of rows.
 
-    For a category, the means are the shares of its most telling level.
+    For a category, the means are the shares of its most telling level. For a vector, they are
+    the distance between the two means, and a row's usual distance from its own.
     """
 
     name: str
@@ -39,12 +44,15 @@ def contrast(
 ) -> list[Difference]:
     """Return the columns in which `rows` differ from `other_rows`, strongest first.
 
-    Each side is judged by a fixed random sample of at most 5,000 rows. Free text is skipped.
+    Each side is judged by a fixed random sample of at most 5,000 rows. Free text is skipped, and a
+    vector counts as one column. Of very many number columns, only the strongest are returned.
     """
-    rows, other_rows = _sample(rows), _sample(other_rows)
+    rows, other_rows = sample_rows(rows, _SAMPLE_ROWS), sample_rows(other_rows, _SAMPLE_ROWS)
     differences = []
-    for column in columns:
-        if column.kind == "text":
+    for column in _shortlisted(list(columns), rows, other_rows):
+        if isinstance(column, Vector):
+            differences.append(_compare_vectors(column, rows, other_rows))
+        if not column.is_ordinal:
             continue
         inside, outside = _present(column, rows), _present(column, other_rows)
         if len(inside) and len(outside):
@@ -61,10 +69,38 @@ def category_mix(column: Column, rows: NDArray[np.intp]) -> list[tuple[str, int]
     return [(column.levels[code], int(counts[code])) for code in order]
 
 
-def _sample(rows: NDArray[np.intp]) -> NDArray[np.intp]:
-    if len(rows) <= _SAMPLE_ROWS:
-        return rows
-    return rows[np.sort(np.random.default_rng(0).choice(len(rows), _SAMPLE_ROWS, replace=False))]
+def _shortlisted(columns: list[Column], rows: Indices, other_rows: Indices) -> list[Column]:
+    """Drop all but the most different of a wide table's number columns, judged in one pass."""
+    numbers = [column for column in columns if column.kind == "number"]
+    if len(numbers) <= _MANY_COLUMNS or not (len(rows) and len(other_rows)):
+        return columns
+    gaps, variances = _gaps_and_variances(numbers, rows, other_rows)
+    strengths = np.nan_to_num(np.abs(gaps) / np.maximum(np.sqrt(variances), np.finfo(float).tiny))
+    strongest = np.sort(np.argsort(-strengths, kind="stable")[:_SHORTLIST])
+    return [numbers[index] for index in strongest] + [c for c in columns if c.kind != "number"]
+
+
+def _gaps_and_variances(
+    columns: Sequence[Column], rows: Indices, other_rows: Indices
+) -> tuple[Floats, Floats]:
+    """Return the difference of the two sides' means in each column, and their mean variance."""
+    group = ColumnGroup(columns)
+    size = max(500, _MOST_CELLS // len(columns) * (10 if group.is_sparse else 1))
+    with np.errstate(all="ignore"):
+        inside, outside = (
+            moments(group.read(sample_rows(own, size))) for own in (rows, other_rows)
+        )
+        return inside[0] - outside[0], (inside[1] + outside[1]) / 2
+
+
+def _compare_vectors(vector: Vector, rows: Indices, other_rows: Indices) -> Difference:
+    if not (len(rows) and len(other_rows)):
+        return Difference(vector.name, 0.0, 0.0, 0.0, "", ("", ""))
+    gaps, variances = _gaps_and_variances(vector.elements, rows, other_rows)
+    gap, spread = float(np.linalg.norm(gaps)), float(np.sqrt(variances.sum()))
+    effect = gap / max(spread, gap / _LARGEST_EFFECT) if gap else 0.0
+    figures = f"{gap:.3g} apart", f"{spread:.3g} within"
+    return Difference(vector.name, effect, gap, spread, f"distinct {vector.name}", figures)
 
 
 def _present(column: Column, rows: NDArray[np.intp]) -> NDArray[np.float64]:

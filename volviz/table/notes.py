@@ -1,10 +1,11 @@
 """Notes for the user, and how the names in them are listed and matched."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from volviz.base.errors import VolvizError, did_you_mean
+from volviz.base.errors import VolvizError, counted, did_you_mean
 from volviz.table.options import flag
 
 
@@ -18,7 +19,10 @@ class Note:
     """Whether it reports a reading that differs from the one that version 1 scenes were made on."""
 
     def __str__(self) -> str:
-        return f"{self.text} To change this, use {flag(self.option)}." if self.option else self.text
+        if self.option is None:
+            return self.text
+        is_on = self.option == "compensate"  # The one switch that is on until it is turned off.
+        return f"{self.text} To change this, use {flag('no_' * is_on + self.option)}."
 
 
 def name_key(name: str) -> str:
@@ -51,15 +55,32 @@ class ColumnNotes:
     """Collects what is said of single columns, so that one note covers all it is true of."""
 
     def __init__(self) -> None:
-        self._names: dict[tuple[str, str | None], list[str]] = {}
+        self._counts: dict[tuple[str, str | None, bool], dict[str, int]] = {}
 
-    def add(self, text: str, name: str, option: str | None = None) -> None:
-        """Say `text`, in which ``{names}`` stands for the columns, of the column `name`."""
-        self._names.setdefault((text, option), []).append(name)
+    def add(
+        self,
+        text: str,
+        name: str,
+        option: str | None = None,
+        *,
+        count: int = 0,
+        revises: bool = False,
+    ) -> None:
+        """Say `text` of the column `name`.
+
+        In it, ``{names}`` stands for the columns, and ``{#cell}`` for the sum of their `count`s
+        with that noun, as in "12 cells".
+        """
+        self._counts.setdefault((text, option, revises), {})[name] = count
 
     def notes(self) -> list[Note]:
         """Return one note for each different text."""
         return [
-            Note(text.replace("{names}", listed(names)), option)
-            for (text, option), names in self._names.items()
+            Note(_filled(text, counts), option, revises)
+            for (text, option, revises), counts in self._counts.items()
         ]
+
+
+def _filled(text: str, counts: dict[str, int]) -> str:
+    text = re.sub(r"\{#([a-z ]+)\}", lambda noun: counted(sum(counts.values()), noun[1]), text)
+    return text.replace("{names}", listed(counts))

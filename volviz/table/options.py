@@ -1,10 +1,12 @@
 """The settings that steer how a table is read, and how its columns become features."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from volviz.base.settings import Names, NameValuePairs, Settings
+from volviz.base.settings import CommaSeparated, Names, NameValuePairs, Settings
+from volviz.table.database_url import without_password
 
 Kind = Literal["number", "category", "date", "text", "vector"]
 Scaling = Literal[
@@ -22,13 +24,41 @@ Scaling = Literal[
 ]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
+BelowLimit = Literal["half", "limit", "zero", "missing"]
+
+
+def _check_pivot(names: tuple[str, ...]) -> tuple[str, ...]:
+    if 0 < len(names) < 3:
+        raise ValueError("name three columns, as ROW,NAME,VALUE")
+    return names
 
 
 class Reading(Settings):
     """Answers to the guesses made in reading a file. What is left out is guessed."""
 
     sheet: str | None = None
-    """The sheet, archive member, array or JSON list to read: its name, or its number from 1."""
+    """The sheet, table, layer, array or archive member to read: its name, or its number from 1."""
+
+    query: str | None = None
+    """The SQL query whose result is the table, for a database. It can only read."""
+
+    database: Annotated[str, AfterValidator(without_password)] | None = None
+    """The address of the database server, if it is the source. Its password is never kept."""
+
+    more_files: Annotated[tuple[Path, ...], CommaSeparated] = ()
+    """Files with the same columns, whose rows follow. A new column names each row's file."""
+
+    transpose: bool = False
+    """Swap rows and columns, for a table with a gene or another feature in each row."""
+
+    pivot: Annotated[Names, AfterValidator(_check_pivot)] = ()
+    """Widen a table with one row for each measurement: ROW,NAME,VALUE. ROW may be several."""
+
+    join: Path | None = None
+    """A file whose columns are added, by a key that both have or else row by row."""
+
+    join_key: str | None = None
+    """The column to join on, or LEFT=RIGHT if the files name it differently, or rows."""
 
     encoding: str | None = None
     """The encoding of a text file, such as utf-8, cp1252 or shift_jis."""
@@ -52,13 +82,30 @@ class Reading(Settings):
     """More cells to read as missing, such as -999 or unknown."""
 
     not_missing: Names = ()
-    """Cells to keep as text although they usually mean missing, such as NA."""
+    """Cells to keep although they usually mean missing, such as NA or -9999."""
+
+    below_limit: BelowLimit = "half"
+    """What a cell such as <0.5 or <LOD counts as: half of its limit, the limit, zero or missing."""
 
     date_order: DateOrder | None = None
     """The order of day, month and year in a date such as 01/02/2020."""
 
     column_kinds: Annotated[dict[str, Kind], NameValuePairs] = Field(default_factory=dict)
     """The kinds of columns, as name=kind: number, category, date, text or vector."""
+
+    def unshaped(self) -> "Reading":
+        """Return the settings without those that transpose, pivot or join."""
+        return self.model_copy(update={"transpose": False, "pivot": (), "join": None})
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The files that are read besides the source."""
+        return (*self.more_files, *([self.join] if self.join else []))
+
+    @property
+    def reshapes(self) -> bool:
+        """Whether the table is other than the rows of its one file."""
+        return bool(self.more_files or self.transpose or self.pivot or self.join or self.query)
 
 
 class Features(Settings):

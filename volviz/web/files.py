@@ -1,5 +1,6 @@
 """The only files that the page may open: the user's own, the examples, and uploads."""
 
+import shutil
 import tempfile
 from collections.abc import AsyncIterable
 from pathlib import Path, PureWindowsPath
@@ -52,6 +53,16 @@ class OpenFiles:
     def named(self, name: str) -> Path:
         """Return the file of this name that was opened last."""
         return self._namesakes(name)[0]
+
+    def tables_among(self, names: list[str]) -> list[Path]:
+        """Return the files that form one table: a 10x matrix, or those of the first one's kind."""
+        paths = list(map(self.named, names))
+        if len(paths) > 1 and any("matrix.mtx" in path.name for path in paths):
+            folder = self.new_folder()  # Each upload has a folder of its own.
+            for path in paths:
+                shutil.copyfile(path, folder / path.name)
+            return [self._add(next(folder.glob("*matrix.mtx*")))]
+        return [path for path in paths if path.suffix.lower() == paths[0].suffix.lower()]
 
     def is_upload(self, path: Path) -> bool:
         return path.is_relative_to(self._scratch.name)

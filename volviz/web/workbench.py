@@ -19,6 +19,7 @@ from volviz.scene.model import Scene, explain, sections
 from volviz.scene.rules import Combination, Rule, combine
 from volviz.scene.schema import specs
 from volviz.session.session import Session
+from volviz.table.formats.databases.access import allow_query
 from volviz.web.access import key_guard
 from volviz.web.files import OpenFiles
 from volviz.web.page import build_page
@@ -62,10 +63,10 @@ class Workbench:
     def change(self, values: dict[str, Any]) -> None:
         """Change settings by their flat names."""
         self.state.message = None
-        self.session.request(
-            self.files.confined(self.session.scene.with_settings_keeping_rows(**values)),
-            ",".join(values),
-        )
+        scene = self.files.confined(self.session.scene.with_settings_keeping_rows(**values))
+        if "query" in values:  # The user has just typed it.
+            allow_query(scene.reading)
+        self.session.request(scene, ",".join(values))
 
     @action
     def select(self, rule: Any, how: Combination | None = None, gesture: str | None = None) -> None:

@@ -29,7 +29,7 @@ def test_cells_keep_their_types_and_all_their_digits(read):
     ]
     second = ["n/a", "010", date(2021, 1, 2), datetime(2021, 1, 2), time(8, 9)]
     table = read(workbook(data=[list("abcde"), first, second]), "book.xlsx")
-    assert table.frame.row(0) == (*first[:4], "06:07:00")
+    assert table.frame.row(0) == (*first[:4], time(6, 7))
     assert table.column("a").missing == 1
 
 

@@ -1,6 +1,7 @@
 """`Dataset`: the rows of a scene. This one holds them all, and `scanned` has those that do not."""
 
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -17,7 +18,7 @@ from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 from volviz.table.scanning.partitioned import new_folder
 from volviz.table.scanning.scan import RowFilter
-from volviz.table.writing import write_table
+from volviz.table.writing import with_results, write_rows
 
 Summary = TypeVar("Summary")
 
@@ -120,16 +121,13 @@ class Dataset:
         as_folder: bool = False,
     ) -> None:
         """Write every input row, in order, with its results: to a file, or as Parquet parts."""
-        frame = annotate(self.table, clusters.labels)
-        if as_folder:
-            with new_folder(path) as folder:
-                write_table(frame, folder / "part-00000.parquet")
-        else:
-            write_table(frame, path)
+        with new_folder(path) if as_folder else nullcontext() as folder:
+            file = folder / "part-00000.parquet" if folder else path
+            write_rows(self.table, lambda part: annotate(part, clusters.labels), file)
 
     def write_input(self, path: Path) -> None:
         """Write the whole input as it was read."""
-        write_table(self.table.frame, path)
+        write_rows(self.table, lambda part: with_results(part, {}), path)
 
     # Filtering
 
@@ -155,7 +153,8 @@ class Dataset:
         path: Path,
     ) -> None:
         """Write the rows of a subset with their results."""
-        write_table(annotate(self.table, clusters.labels).filter(pl.Series(subset.mask)), path)
+        labels = clusters.labels[subset.mask]
+        write_rows(self.table.take(subset.mask), lambda part: annotate(part, labels), path)
 
     @property
     def _held(self) -> int:

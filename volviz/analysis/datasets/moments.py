@@ -33,8 +33,8 @@ def count_every_row(table: ScannedTable, features: FeatureMatrix, clusters: Clus
         Note(f"The clusters were found in the sample, and {assigned:,} rows assigned to them.")
     ]
     if not table.filters and (lost := table.total - assigned):
-        gaps = dict(zip(table.columns, merged(summaries)[0], strict=True))
-        names = [column.name for column in features.columns if gaps[column]]
+        gaps = dict(zip((c.name for c in table.columns), merged(summaries)[0], strict=True))
+        names = [name for name in features.column_names if gaps.get(name)]
         why = f"missing values in {listed(names)}" if names else "a label that the sample lacks"
         text = f"Of the whole table, {counted(lost, 'row')} had to be left out for {why}."
         notes.append(Note(text, "missing_rule"))

@@ -21,6 +21,7 @@ from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 from volviz.table.scanning.partitioned import write_folder, write_joined
 from volviz.table.scanning.scan import RowFilter, ScannedTable, filter_rows
+from volviz.table.writing import with_results
 
 _LabelChunk = Callable[[int, Table], Labels]
 
@@ -180,7 +181,7 @@ class SampledDataset(ScannedDataset):
 
 
 def _unchanged(index: int, chunk: Table) -> pl.DataFrame:
-    return chunk.frame
+    return with_results(chunk, {})
 
 
 def _positions_in_chunk(

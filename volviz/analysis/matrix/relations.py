@@ -57,7 +57,7 @@ def relate(columns: Sequence[Column], rows: Indices) -> Relations:
 
 def comparable_columns(fitted: Fitted) -> tuple[Column, ...]:
     """Return every column but free text, the clustered ones first."""
-    others = (column for column in fitted.table.columns if column.kind != "text")
+    others = (column for column in fitted.table.columns if column.is_ordinal)
     return tuple(dict.fromkeys([*fitted.features.columns, *others]))
 
 

@@ -5,6 +5,7 @@ import re
 from volviz.analysis.layout import Coordinate, Layout, lay_out
 from volviz.analysis.projections.pca import component_coordinates
 from volviz.base.errors import VolvizError, counted
+from volviz.table.columns import Vector
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Column, Table
 
@@ -20,11 +21,12 @@ def on_axes(
     table: Table, features: FeatureMatrix, names: tuple[str, ...], unscaled: bool
 ) -> Layout:
     """Lay the rows out on columns and on components, which are called PC1, PC2 and so on."""
-    own = {column.name.casefold() for column in table.columns}
+    if any(isinstance(table.find(name), Vector) for name in names):
+        return _with_vectors(table, features, names)
     numbers = {
         name: int(match[1])
         for name in names
-        if (match := _COMPONENT.fullmatch(name)) and name.casefold() not in own
+        if (match := _COMPONENT.fullmatch(name)) and table.find(name) is None
     }
     components = component_coordinates(table, features, max(numbers.values())) if numbers else []
     if max(numbers.values(), default=0) > len(components):
@@ -42,3 +44,16 @@ def on_axes(
     if len(numbers) == len(names):
         return lay_out(coordinates, features.rows, scale="similar")
     return lay_out(coordinates, features.rows, scale="same" if unscaled and clustered else "own")
+
+
+def _with_vectors(table: Table, features: FeatureMatrix, names: tuple[str, ...]) -> Layout:
+    """Give a vector, such as a stored UMAP, as many of the three axes as the other names leave."""
+    spelled: list[str] = []
+    for index, name in enumerate(names):
+        column = table.find(name)
+        room = 3 - len(spelled) - len(names[index + 1 :])
+        spelled += column.block.names[:room] if isinstance(column, Vector) else [name]
+    if len(names) > 1:
+        return on_axes(table, features, tuple(spelled), False)
+    coordinates = [column_coordinate(table.column(name)) for name in spelled]
+    return lay_out(coordinates, features.rows, scale="same")

@@ -29,7 +29,7 @@ def component_coordinates(table: Table, features: FeatureMatrix, count: int) -> 
             break
         places = np.full(len(table), np.nan, np.float32)
         places[features.rows] = scores[index] - direction @ center
-        detail = _main_columns(direction, features.names)
+        detail = _main_columns(features.scaler.loadings(direction), features.scaler.names)
         name = f"PC{index + 1}"
         coordinates.append(Coordinate(f"{name} ({shares[index]:.0%})", places, detail, name=name))
     return coordinates
@@ -38,8 +38,9 @@ def component_coordinates(table: Table, features: FeatureMatrix, count: int) -> 
 def _main_columns(direction: Floats, names: tuple[str, ...]) -> str:
     """Return the column that weighs most, and the one that it is most opposed to or most like."""
     first, *others = np.argsort(-np.abs(direction), kind="stable")
-    strong = [i for i in others if abs(direction[i]) >= 0.4 * direction[first]]
-    opposed = [i for i in strong if direction[i] <= -0.6 * direction[first]]
+    sizes = direction * np.sign(direction[first])
+    strong = [i for i in others if abs(sizes[i]) >= 0.4 * sizes[first]]
+    opposed = [i for i in strong if sizes[i] <= -0.6 * sizes[first]]
     main = [first, *(opposed or strong)[:1]]
     return DETAIL_SEPARATOR.join(f"{'+' if direction[i] > 0 else '−'}{names[i]}" for i in main)
 

@@ -28,7 +28,7 @@ def suggestion(fitted: Fitted) -> Suggestion:
 
 
 def _suggest(som: TableMap) -> Suggestion:
-    names, weights = som.features.names, som.trained.weights
+    names, weights = som.features.scaler.names, som.features.scaler.loadings(som.trained.weights)
     numbers = {column.name for column in som.features.columns if not column.levels}
     spreads = weights.std(axis=0) * np.array([name in numbers for name in names])
     varying = np.count_nonzero(spreads)

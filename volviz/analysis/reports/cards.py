@@ -7,6 +7,7 @@ import numpy as np
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Mask
 from volviz.table.contrast import Difference, category_mix, contrast
+from volviz.table.features.matrix import FeatureMatrix
 
 _MOST_DIFFERENCES = 4
 _LEAST_EFFECT = 0.2  # Cohen's "small".
@@ -52,7 +53,8 @@ def differences(analysis: Analysis, rows: Mask, others: Mask | None = None) -> l
     rows, others = _kept(analysis, rows), _kept(analysis, others)
     if not (rows.any() and others.any()):
         return []
-    found = contrast(analysis.features.columns, np.flatnonzero(rows), np.flatnonzero(others))
+    columns = analysis.cached(FeatureMatrix.telling_columns, analysis.features, analysis.table)
+    found = contrast(columns, np.flatnonzero(rows), np.flatnonzero(others))
     return [item for item in found if abs(item.effect) >= _LEAST_EFFECT][:_MOST_DIFFERENCES]
 
 

@@ -75,7 +75,9 @@ def _column(som: TableMap, name: str) -> Column:
 def _component_plane(som: TableMap, column: Column) -> Floats | None:
     """Return the neurons' weights for a column in its own units, if they stand for it alone."""
     features = som.features
-    if column.levels or column not in features.columns or features.scaler.whitening is not None:
+    if column.levels or column not in features.columns or not features.scaler.is_columnwise:
+        return None
+    if features.scaler.compensate:  # Then a feature does not rise and fall with its column alone.
         return None
     index = features.names.index(column.name)
     # Every scaling keeps a column's order, so its own rows give the way back.

@@ -48,6 +48,7 @@ class ColorScale:
 
 
 def color_scale(column: Column) -> ColorScale:
+    column = column.as_labels
     missing = (Swatch(css(NO_VALUE), "missing", f"{column.missing:,}"),) * bool(column.missing)
     if not column.levels:
         low, high = bulk_range(column.values[:: 1 + len(column.values) // 200_000])

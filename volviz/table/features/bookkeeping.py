@@ -10,9 +10,9 @@ from volviz.table.column_names import (
     coordinate_pair,
     names_bookkeeping,
     names_calendar_part,
-    names_date,
     names_field_identifier,
     names_identifier,
+    names_julian_day,
     names_label,
     names_layout,
     names_scatter,
@@ -102,7 +102,7 @@ def _why_bookkeeping(column: Column, table: Table, *, has_scatter: bool) -> str 
         return "earlier layouts"
     if has_scatter and (names_scatter(name) or names_time(name)):
         return "time and scatter"
-    if names_time(name) and (_is_clock(column) or any(names_date(c.name) for c in table.columns)):
+    if names_julian_day(name) or (names_time(name) and (_is_clock(column) or _has_date(table))):
         return "time"
     if column.as_labels is not column:
         return "labels"
@@ -114,6 +114,10 @@ def _why_bookkeeping(column: Column, table: Table, *, has_scatter: bool) -> str 
     if is_too_long or names_field_identifier(name) or names_bookkeeping(name):
         return "identifiers"
     return None
+
+
+def _has_date(table: Table) -> bool:
+    return any(column.name.lower() == "date" for column in table.columns)
 
 
 def _is_clock(column: Column) -> bool:

@@ -1,15 +1,19 @@
 """Reading many columns as one matrix, without a pass for each column of a block."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from volviz.base.arrays import Indices
 from volviz.table.blocks import Block, Matrix, is_sparse
 from volviz.table.columns import Column, Element
+
+_MANY = 200
 
 
 class ColumnGroup:
@@ -32,6 +36,10 @@ class ColumnGroup:
 
     def read(self, rows: slice | Indices) -> Matrix:
         """Return a new (m, d) array of float64, with NaN for a gap. It is sparse if a block is."""
+        if self._frame is not None:
+            values = self._frame[rows].to_numpy(writable=True).astype(np.float64, copy=False)
+            values[np.isinf(values)] = np.nan
+            return values
         parts = [
             _read_plain(run, rows) if block is None else _read_block(block, run, rows)
             for block, run in self._runs
@@ -43,6 +51,15 @@ class ColumnGroup:
         from scipy import sparse
 
         return sparse.hstack([sparse.csr_array(part) for part in parts], format="csr")
+
+    @cached_property
+    def _frame(self) -> pl.DataFrame | None:
+        """Many plain number columns, which Polars converts faster together than one by one."""
+        if len(self.columns) <= _MANY or any(block is not None for block, _ in self._runs):
+            return None
+        frame = pl.DataFrame([column.series for column in self.columns])
+        is_plain = all(dtype.is_numeric() and dtype != pl.Int128 for dtype in set(frame.dtypes))
+        return frame if is_plain else None
 
     def count_gaps(self) -> NDArray[np.int32]:
         """Return how many of the columns are missing in each row."""

@@ -18,10 +18,17 @@ from volviz.table.options import Features
 MAX_LEVELS = 50
 """A column with more levels than this is not one-hot encoded unless it is named."""
 
+SUMMED_UP, BESIDE_VECTOR = "summed up by the components", "beside the vector"
+
 _SPARSE_SHARE = 0.7
 _LONG_VECTOR = 8
 _WIDE, _ENDS = 500, 30
-_ROLE_REASONS = {"instrument": "time and scatter", "unstained": "no marker", "index": "row numbers"}
+_ROLE_REASONS = {
+    "instrument": "time and scatter",
+    "unstained": "no marker",
+    "index": "identifiers",
+    "coordinate": "coordinates",
+}
 
 
 @dataclass(frozen=True)
@@ -46,14 +53,22 @@ def choose_columns(
     numbers = [column for column in candidates if column.kind == "number"]
     left_out["dates"] += (column for column in candidates if column.kind == "date")
 
+    notes = []
     if is_earlier:
         chosen = _measured(numbers, table, rows, left_out, ends=len(numbers))
     else:
         vectors = [c for c in candidates if isinstance(c, Vector) and c.missing < len(table)]
-        chosen = _choose_numbers(numbers, vectors, table, rows, left_out)
+        wants_matrix = table.matrices and (features.components == 0 or features.scaling == "counts")
+        stored = [v for v in vectors if v.role == "components" and not wants_matrix][:1]
+        chosen = _choose_numbers(numbers, vectors, stored, table, rows, left_out)
+        if stored and table.matrices:
+            matrix = next(iter(table.matrices)).name
+            text = (
+                f'Used the principal components that the file has, and not its matrix "{matrix}".'
+            )
+            notes.append(Note(text, "columns"))
     chosen, left_out["too often missing"] = _split_sparse(chosen, len(table))
 
-    notes = []
     if features.one_hot or not chosen:
         categories = [c for c in candidates if c.kind == "category" and len(c.levels) > 1]
         left_out["too many levels"] = [c for c in categories if len(c.levels) > MAX_LEVELS]
@@ -82,16 +97,17 @@ def choose_columns(
 def _choose_numbers(
     numbers: list[Column],
     vectors: list[Vector],
+    stored: list[Vector],
     table: Table,
     rows: Indices | None,
     left_out: dict[str, list[Column]],
 ) -> list[Column]:
     """Return a matrix, a vector or a series of columns if there is one, and else all measured."""
-    matrix: list[Column] = [column for column in numbers if isinstance(column, Element)]
-    plain = [column for column in numbers if not isinstance(column, Element)]
-    stored = [vector for vector in vectors if vector.role == "components"][:1]
+    first = next(iter(table.matrices), None)
+    matrix: list[Column] = [c for c in numbers if isinstance(c, Element) and c.block is first]
+    plain = [c for c in numbers if not (isinstance(c, Element) and c.block is first)]
     if stored:
-        left_out["summed up by the components"] = matrix
+        left_out[SUMMED_UP] = matrix
         main, reason = scalar_columns(stored), "beside the components"
     elif matrix:
         main, reason = matrix, "beside the matrix"
@@ -102,7 +118,7 @@ def _choose_numbers(
             left_out[why] += columns
         longest = max(vectors, key=lambda vector: len(vector.elements), default=None)
         if longest is not None and len(longest.elements) >= min(_LONG_VECTOR, len(plain) + 1):
-            stored, main, reason = [longest], list(longest.elements), "beside the vector"
+            stored, main, reason = [longest], list(longest.elements), BESIDE_VECTOR
         elif main := _series(plain, np.arange(len(table)) if rows is None else rows):
             reason = "beside the series"
         else:
@@ -116,7 +132,9 @@ def _without_roles(columns: list[Column], left_out: dict[str, list[Column]]) -> 
     """Leave out what the file itself marks as no measurement, unless too little would remain."""
     for role, reason in _ROLE_REASONS.items():
         rest = [column for column in columns if column.role != role]
-        if sum(column.role not in _ROLE_REASONS for column in rest) >= (role != "index") + 1:
+        if sum(column.role not in _ROLE_REASONS for column in rest) >= (
+            2 if role in ("instrument", "unstained") else 1
+        ):
             left_out[reason] += (column for column in columns if column.role == role)
             columns = rest
     return columns

@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from volviz.base.arrays import Floats, Indices
-from volviz.base.errors import VolvizError, counted
+from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.table.blocks import Matrix, dense
 from volviz.table.columns import SUMMABLE, Column, Vector
@@ -282,9 +282,8 @@ def fit_number(
         if not_positive := int((present <= 0).sum()):
             sizes = np.abs(present[present != 0])
             log_unit = float(np.quantile(sizes, 0.1)) if len(sizes) else 1.0
-            count = counted(not_positive, "value")
-            text = f"Used a symmetric logarithm for {{names}}, with {count} of zero or less."
-            column_notes.add(text, column.name, "scaling")
+            text = "Used a symmetric logarithm for {names}, with {#value} of zero or less."
+            column_notes.add(text, column.name, "scaling", count=not_positive)
         present = _logarithm(present, log_unit)
     if scaling == "arcsinh" and column.kind == "number":
         cofactor = cofactor or _cofactor(_sample(present))
@@ -304,9 +303,9 @@ def fit_number(
         bounds = (fill - _LARGEST, fill + _LARGEST) if high - low > _LARGEST else bounds
     elif bulk := _bulk_bounds(present, sample, low, high):
         bounds = bulk
-        far = counted(int(((present < bounds[0]) | (present > bounds[1])).sum()), "far outlier")
-        text = f"Capped {far} in {{names}} for the clustering, so as not to flatten the rest."
-        column_notes.add(text, column.name, "scaling")
+        far = int(((present < bounds[0]) | (present > bounds[1])).sum())
+        text = "Capped {#far outlier} in {names} for the clustering, so as not to flatten the rest."
+        column_notes.add(text, column.name, "scaling", count=far)
     if bounds:
         present, (low, high) = np.clip(present, *bounds), np.clip([low, high], *bounds)
     if low == high:
@@ -336,8 +335,8 @@ def _cofactor(values: Floats) -> float:
     """
     negative = -values[values < 0]
     noise = float(np.median(negative)) if len(negative) > len(values) / 100 else 0.0
-    is_counted = np.mean(values <= 0) > 0.05 and noise < 1
-    if is_counted or np.quantile(np.abs(values), 0.99) < 500:
+    is_quiet = np.mean(values <= 0) > 0.05 or np.quantile(np.abs(values), 0.99) < 500
+    if noise < 1 and is_quiet:
         return 5.0
     return float(f"{max(150, _NOISE_WIDTHS * noise):.2g}")
 

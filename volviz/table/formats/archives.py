@@ -35,6 +35,8 @@ _ALWAYS_ALLOWED_BYTES = 2**26
 _TABLE_SUFFIXES = {
     *(".csv", ".tsv", ".tab", ".dat", ".data", ".xlsx", ".xls", ".ods", ".parquet", ".arrow"),
     *(".feather", ".json", ".jsonl", ".ndjson", ".arff", ".npy", ".npz", ".gz"),
+    *(".fcs", ".h5ad", ".h5", ".nc", ".mat", ".mtx", ".fits", ".vot", ".ecsv", ".sav", ".dta"),
+    *(".sas7bdat", ".xpt", ".rds", ".rda", ".rdata", ".sqlite", ".duckdb"),
 }
 
 

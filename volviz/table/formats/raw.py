@@ -3,11 +3,15 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from math import prod
 
 import polars as pl
 
+from volviz.base import limits
 from volviz.base.errors import VolvizError
-from volviz.base.limits import MAX_COLUMNS
+from volviz.table.blocks import Block
+from volviz.table.columns import Role
+from volviz.table.model import Origin
 from volviz.table.notes import Note, listed, match_name
 from volviz.table.options import DecimalMark, Kind
 
@@ -23,14 +27,46 @@ class RawTable:
     likely_decimal: DecimalMark | None = None
     comma_columns: tuple[str, ...] = ()
     """The columns that are numbers already, and were written with a decimal comma."""
+    is_typed: bool = False
+    """Whether the source has types of its own, so that its text is given back as text."""
+    originals: dict[str, pl.Series | None] = field(default_factory=dict)
+    """What to give back in place of a column. None marks the later fields of a struct."""
+    value_labels: dict[str, pl.Series] = field(default_factory=dict)
+    compensated: dict[str, pl.Series] = field(default_factory=dict)
+    roles: dict[str, Role] = field(default_factory=dict)
+    blocks: tuple[Block, ...] = ()
+    """Matrices and vectors, which follow the columns of `frame` and need no parsing."""
+    origin: Origin = field(default_factory=Origin)
+
+    @property
+    def height(self) -> int:
+        return self.blocks[0].height if self.blocks else self.frame.height
 
 
 def check_width(count: int, name: str) -> None:
     """Refuse a table with too many columns."""
-    if count > MAX_COLUMNS:
+    if count > limits.MAX_COLUMNS:
         raise VolvizError(
-            f"{name} has {count:,} columns, and the limit is {MAX_COLUMNS:,}. "
+            f"{name} has {count:,} columns, and the limit is {limits.MAX_COLUMNS:,}. "
             "If its rows and columns are swapped, transpose it."
+        )
+
+
+def check_size(shape: Sequence[int], name: str, stored: int | None = None) -> None:
+    """Refuse an array by the shape that its file declares, before any memory is set aside.
+
+    Parameters
+    ----------
+    stored : the number of values that a sparse array holds
+    """
+    check_width(prod(shape[1:]), name)
+    count = prod(shape) if stored is None else stored
+    if count > limits.MAX_VALUES:
+        raise VolvizError(f"{name} holds {count:,} values, and the limit is {limits.MAX_VALUES:,}.")
+    if shape and shape[0] > limits.MAX_HELD_ROWS:
+        raise VolvizError(
+            f"{name} has {shape[0]:,} rows, and the limit is {limits.MAX_HELD_ROWS:,}, "
+            "except for Parquet and CSV."
         )
 
 

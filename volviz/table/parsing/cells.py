@@ -21,6 +21,12 @@ MISSING_VALUE = (
 )
 """Missing among numbers or dates."""
 
+NAMED_LIMIT = (
+    r"(?i)^(?:[<>]=? ?(?:[lu]?lo[dqr]|[mi]?dl|[mr]?[rq]l|ld|lq|ol|min|max)|b\.?d\.?l\.?|b\.d\."
+    r"|blo?q|blod|below (?:lo[dq]|dl|detection(?: limit)?)|not detected|non-?detect(?:ed)?)$"
+)
+"""A value beyond a detection limit that the cell does not state."""
+
 CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿円元]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|kr\.?|zł|Kč|Rs\.?)"
 UNIT = (
     r"(?:[%‰°]|[°º] ?[CF]|deg(?:rees?| ?[CF])?|[kcdmµμun]?m[23²³]?|[kmµμun]?g|[mµμu]?[lL]|[mµμun]?s"
@@ -66,6 +72,8 @@ _PATTERNS = (
     ),
     (CellType.WORD, re.compile(r"(?:[xX]|N[adr]\.?)$")),  # Likelier as names than as gaps.
     (CellType.MISSING, re.compile(MISSING_VALUE)),
+    (CellType.QUANTITY, re.compile(NAMED_LIMIT)),
+    (CellType.QUANTITY, re.compile(rf"(?:[<>]=?|[≤≥]) ?{DIGITS}$")),
     (
         CellType.QUANTITY,
         re.compile(rf"[-+−(<>~]?{CURRENCY}? ?[-−(]?{DIGITS} ?(?:{CURRENCY}|{UNIT})?\)?$"),

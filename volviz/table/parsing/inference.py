@@ -25,8 +25,13 @@ from volviz.table.parsing.dates import (
     examine_counts,
     examine_dates,
 )
+from volviz.table.parsing.limits import LimitFormat, sides, without_marks
 from volviz.table.parsing.numbers import NumberEvidence, NumberFormat, examine_numbers
 from volviz.table.parsing.parsers import Parser, trimmed
+from volviz.table.parsing.times import TimeFormat, are_times
+from volviz.table.parsing.vectors import VectorFormat, examine_vectors
+
+Evidence = NumberEvidence | DateEvidence | TimeFormat | VectorFormat
 
 _MAX_CATEGORIES = 1_000
 _DECIMAL_COMMA = "Read {names} with a decimal comma, as in 1.234,5."
@@ -47,10 +52,11 @@ def choose_parsers(
     likely_decimal : what the format suggests, for when the cells do not tell
     comma_columns : those that were read with a decimal comma in splitting the file
     """
-    evidence: list[NumberEvidence | DateEvidence | None] = []
+    evidence: list[Evidence | None] = []
     column_notes = ColumnNotes()
     for index, series in enumerate(frame):
-        report("Reading the columns", index / frame.width)
+        if index % max(1, frame.width // 100) == 0:
+            report("Reading the columns", index / frame.width)
         evidence.append(_examine(series, kinds.get(series.name), reading, column_notes))
 
     # A column that cannot tell its own conventions follows those of the other columns.
@@ -75,10 +81,19 @@ def choose_parsers(
             unit = found.units[0] if len(found.units) == 1 else None
             refused = {"comma": found.points, "point": found.commas}.get(reading.decimal or "")
             has_more = bool(found.unreadable or found.units or found.flag or refused)
-            parsers.append(Parser("number", numbers, unit, *common, keeps_remainder=has_more))
+            parser = Parser("number", numbers, unit, *common, keeps_remainder=has_more)
+            if found.has_limits:
+                limits = LimitFormat.fit(trimmed(series), numbers, reading.below_limit)
+                parser = replace(parser, format=limits, keeps_text=True)
+            parsers.append(parser)
         elif isinstance(found, DateEvidence):
             days = _date_format(name, found, reading, order, continental, column_notes)
-            parsers.append(Parser("date", days, None, *common, bool(found.unreadable)))
+            parser = Parser("date", days, None, *common, bool(found.unreadable))
+            parsers.append(replace(parser, keeps_text=found.shifted))  # A column has one zone.
+        elif isinstance(found, TimeFormat):
+            parsers.append(Parser("date", found, None, *common, keeps_text=True))
+        elif isinstance(found, VectorFormat):
+            parsers.append(Parser("vector", found))
         else:
             parsers.append(_plain_parser(series, kinds.get(name), reading, column_notes))
     return parsers, column_notes.notes()
@@ -86,10 +101,12 @@ def choose_parsers(
 
 def _examine(
     series: pl.Series, kind: Kind | None, reading: Reading, column_notes: ColumnNotes
-) -> NumberEvidence | DateEvidence | None:
-    """Return how a column's cells spell numbers or dates, or None if they need no parsing."""
+) -> Evidence | None:
+    """Return how a column's cells spell their values, or None if they need no parsing."""
     name = series.name
-    if kind in ("category", "text") or not _needs_parsing(series, kind):
+    if kind in (None, "vector") and (vectors := _vector_format(series, kind, column_notes)):
+        return vectors
+    if kind in ("category", "text") or series.dtype.is_nested() or not _needs_parsing(series, kind):
         return None
     probe = Parser("number", None, None, MISSING_VALUE, reading.missing_values, reading.not_missing)
     sample = trimmed(series.drop_nulls().gather_every(max(1, series.count() // 100)))
@@ -105,6 +122,11 @@ def _examine(
         return None if labels and not kind else NumberEvidence(0)
 
     found: NumberEvidence | DateEvidence = examine_numbers(cells)
+    if found.readable < len(cells) and kind != "date" and (limited := _with_limits(cells, kind)):
+        return limited
+    is_ratio = not kind and not found.readable and cells.str.starts_with("1:").all()
+    if not found.readable and kind != "number" and not is_ratio and are_times(cells):
+        return TimeFormat()
     if kind == "date" or (not kind and (found.readable < len(cells) or names_date(name))):
         dates = examine_counts(cells) if kind else None
         dates = dates or examine_dates(cells, reading.date_order)
@@ -117,6 +139,46 @@ def _examine(
             column_notes.add(f"Kept {{names}} as text: {reason}.", name, "column_kinds")
         return None
     return replace(found, unreadable=len(cells) - found.readable)
+
+
+def _vector_format(
+    series: pl.Series, kind: Kind | None, column_notes: ColumnNotes
+) -> VectorFormat | None:
+    name, is_text = series.name, series.dtype == pl.String
+    if (found := examine_vectors(series, is_stated=bool(kind))) is None:
+        if kind:
+            raise VolvizError(f'"{name}" cannot be read as vectors, such as [0.1, 0.2].')
+        if is_text and series.head(20).str.contains(r"^\[[-+\d.e,\s]+\.\.\.[-+\d.e,\s]+\]$").any():
+            text = (
+                'Kept {names} as text: its vectors were saved with "..." for most of their numbers.'
+            )
+            column_notes.add(text, name)
+        return None
+    vectors, misfits = found
+    if is_text:
+        column_notes.add("Read the text in {names} as vectors.", name, "column_kinds", revises=True)
+    elif series.dtype == pl.List and (series.list.len() == 0).any():
+        column_notes.add("Read the empty vectors in {names} as missing.", name, revises=True)
+    if misfits:
+        text = "Read vectors of an unusual length in {names} as missing."
+        column_notes.add(text, name, "column_kinds", revises=True)
+    return vectors
+
+
+def _with_limits(cells: pl.Series, kind: Kind | None) -> NumberEvidence | None:
+    """Return the evidence of a column of numbers in which some cells are like "<0.5"."""
+    side = sides(cells)
+    measured = cells.filter(side == 0)
+    # Without a measured number, "<30" and ">30" are classes.
+    if len(measured) == len(cells) or (measured.is_empty() and (side > 0).any() and not kind):
+        return None
+    if not kind and len(measured):
+        own = examine_numbers(measured)
+        if not own.readable or _why_text(replace(own, code=None), measured):
+            return None
+    stated = without_marks(cells).drop_nulls()
+    found = examine_numbers(stated)
+    return replace(found, whole=False, has_limits=True, unreadable=len(stated) - found.readable)
 
 
 def _needs_parsing(series: pl.Series, kind: Kind | None) -> bool:
@@ -226,7 +288,9 @@ def _plain_parser(
         column_notes.add(
             'Kept "NA" as a code like the others in {names}.', series.name, "missing_values"
         )
-    if kind is None and series.dtype.is_numeric():
+    if kind is None and series.dtype.is_nested():
+        kind = "text"
+    elif kind is None and series.dtype.is_numeric():
         kind = "number"
     elif kind is None and series.dtype.is_temporal():
         kind = "date"

@@ -23,7 +23,7 @@ _WRITTEN_WITH = {
     "comma": r"^(?:[0-9]*|[1-9][0-9]{0,2}(?:[.'’ ][0-9]{3})+)(?:,[0-9]*)?" + _EXPONENT,
 }
 _OTHER_MARK: dict[DecimalMark, DecimalMark] = {"point": "comma", "comma": "point"}
-_EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ class NumberEvidence:
     flag: str | None = None
     """A mark that follows some numbers, such as * for an estimate."""
     unreadable: int = 0
+    has_limits: bool = False
+    """Whether some cells lie beyond a detection limit, as <0.5 does."""
 
     @property
     def decimal(self) -> DecimalMark | None:
@@ -58,7 +60,7 @@ def examine_numbers(cells: pl.Series) -> NumberEvidence:
     # Most cells are plain numbers with one mark or none, and need not be taken apart.
     is_plain = _plain(cells, "comma").is_not_null()
     plain = cells.filter(is_plain)
-    unsure = plain.str.contains(_EITHER_WAY)
+    unsure = plain.str.contains(EITHER_WAY)
     sure = plain.filter(~unsure & ~plain.str.ends_with(EXACT_SUFFIX))
     codes = plain.filter(plain.str.contains("^0[0-9]+$|^[0-9]{19,}$"))
     found = NumberEvidence(
@@ -74,7 +76,7 @@ def examine_numbers(cells: pl.Series) -> NumberEvidence:
 
     digits = parts["digits"]
     as_point, as_comma = (digits.str.contains(_WRITTEN_WITH[mark]) for mark in ("point", "comma"))
-    unsure_digits = digits.filter(digits.str.contains(_EITHER_WAY)).head(1)
+    unsure_digits = digits.filter(digits.str.contains(EITHER_WAY)).head(1)
     return NumberEvidence(
         readable=found.readable + int((as_point | as_comma).sum()),
         points=found.points + int((as_point & ~as_comma).sum()),

@@ -10,18 +10,25 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO, Protocol
+from typing import Any, BinaryIO, Protocol, cast
 
 import polars as pl
 
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.table.formats.arrays import read_object
-from volviz.table.formats.columnar import parquet_files
+from volviz.table.formats.columnar import (
+    ParquetFile,
+    is_parquet_folder,
+    open_folder,
+    refusing_bad_arrow,
+    unified,
+)
 from volviz.table.formats.layout.body import finish_table
 from volviz.table.formats.raw import RawTable, check_width
 from volviz.table.formats.text.delimited import TextLayout, sniff
 from volviz.table.formats.text.dialect import SPACES
+from volviz.table.model import Origin
 from volviz.table.notes import listed
 from volviz.table.options import DecimalMark, Reading
 
@@ -43,19 +50,20 @@ class Chunks:
 
     name: str
     each: tuple[Chunk, ...]
+    origin: Origin = field(default_factory=Origin)
 
 
 @dataclass(frozen=True)
 class ParquetChunk:
     path: Path
+    partition: tuple[pl.Series, ...]
     start: int
     rows: int
     schema: pl.Schema  # Of the whole table.
-    partitioned: bool
 
     def read(self, numbers: Mapping[str, pl.DataType]) -> RawTable:
         with _naming(self.path):
-            rows = _scan(self.path, self.partitioned).slice(self.start, self.rows).collect()
+            rows = ParquetFile(self.path, self.partition).read(self.start, self.rows)
             return read_object(rows.select(self.schema.names()).cast(self.schema), self.path.name)
 
 
@@ -125,33 +133,32 @@ def frame_chunks(frame: Any) -> Chunks:
 
 def is_parquet(path: Path) -> bool:
     if not path.is_file():
-        return path.is_dir()
+        return path.is_dir() and is_parquet_folder(path)
     with _naming(path), path.open("rb") as file:
         return re.match(rb"PAR1[\0-\x1f]", file.read(5)) is not None
 
 
 def parquet_chunks(path: Path) -> tuple[Chunks, int, int]:
     """Return the chunks of a Parquet file or folder, and its numbers of rows and columns."""
-    files = parquet_files(path) if path.is_dir() else [path]
-    if not files:
-        raise VolvizError(f"{path} is a folder without Parquet files. Name one file in it.")
-    partitioned = path.is_dir() and files[0].parent != path
-    schemas, heights = [], []
-    for index, file in enumerate(files):
+    with _naming(path):
+        opened = open_folder(path) if path.is_dir() else [ParquetFile(path)]
+    files = [cast(Path, file.source) for file in opened]
+    empties, heights = [], []
+    for index, file in enumerate(opened):
         report(f"Opening {path.name}", index / len(files))
-        with _naming(file):
-            rows = _scan(file, partitioned)
-            schemas.append(rows.collect_schema())
-            heights.append(rows.select(pl.len()).collect().item())
-    schema = common_schema(files, schemas)
+        with _naming(files[index]):
+            empties.append(file.schema.to_frame())
+            heights.append(file.height)
+    schema = common_schema(files, [frame.schema for frame in unified(empties)])
     check_width(len(schema), path.name)
     step = max(CHUNK_CELLS // max(len(schema), 1), 1_000)
     chunks = [
-        ParquetChunk(file, start, step, schema, partitioned)
-        for file, height in zip(files, heights, strict=True)
+        ParquetChunk(each, file.partition, start, step, schema)
+        for each, file, height in zip(files, opened, heights, strict=True)
         for start in range(0, height, step)
     ]
-    return Chunks(path.name, tuple(chunks)), sum(heights), len(schema)
+    origin = Origin(opened[0].arrow_schema)
+    return Chunks(path.name, tuple(chunks), origin), sum(heights), len(schema)
 
 
 def common_schema(files: list[Path], schemas: list[pl.Schema]) -> pl.Schema:
@@ -231,10 +238,6 @@ def _whole_records(file: BinaryIO) -> bytes:
     return text + rest
 
 
-def _scan(file: Path, partitioned: bool) -> pl.LazyFrame:
-    return pl.scan_parquet(file, glob=False, hive_partitioning=partitioned)
-
-
 def _can_mix(first: pl.DataType, second: pl.DataType) -> bool:
     both = (first, second)
     return (
@@ -250,12 +253,11 @@ def _can_mix(first: pl.DataType, second: pl.DataType) -> bool:
 def _naming(path: Path) -> Iterator[None]:
     """Turn a failure to read `path` into a message that names it."""
     try:
-        yield
+        with refusing_bad_arrow(str(path)):
+            yield
     except PermissionError:
         raise VolvizError(f"Cannot read {path}: Permission denied.") from None
     except FileNotFoundError:
         raise VolvizError(
             f"There is no file {path}. With Dask, every worker must find it under that path."
         ) from None
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-        raise VolvizError(f"{path} is cut short or damaged.") from None

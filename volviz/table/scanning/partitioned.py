@@ -14,14 +14,22 @@ import polars as pl
 from volviz.base.errors import VolvizError
 from volviz.base.files import check_destination, replacing
 from volviz.base.progress import Cancelled, report
-from volviz.table.model import Table
+from volviz.table.model import Origin, Table
 from volviz.table.scanning.scan import Scan
-from volviz.table.writing import SHEET_ROWS, check_table_suffix, defuse_formulas, write_table
+from volviz.table.writing import (
+    ANNDATA,
+    SEPARATORS,
+    SHEET_ROWS,
+    check_table_suffix,
+    mark_encoding,
+    write_parquet,
+    write_parquet_batches,
+    write_table,
+    write_text,
+)
 
 Results = Callable[[int, Table], pl.DataFrame]
 """Gives the rows to write for the chunk with an index."""
-
-_SEPARATORS = {".csv": ",", ".tsv": "\t"}
 
 
 def write_joined(scan: Scan, results: Results, path: Path) -> None:
@@ -29,17 +37,25 @@ def write_joined(scan: Scan, results: Results, path: Path) -> None:
     check_table_suffix(path)
     check_destination(path)
     suffix = path.suffix.lower()
+    if suffix == ANNDATA:
+        raise VolvizError(
+            f"Cannot write {path} from a table that is scanned. Write .parquet or .csv, or hold "
+            "the whole table by raising --sample-rows."
+        )
     with _draft_folder(path) as folder:
-        parts = _write_parts(scan, results, folder, suffix if suffix in _SEPARATORS else ".arrow")
+        parts = _write_parts(scan, results, folder, suffix if suffix in SEPARATORS else ".arrow")
         if suffix == ".xlsx":
             rows = pl.concat(map(pl.scan_ipc, parts), how="vertical_relaxed")
             if rows.select(pl.len()).collect().item() > SHEET_ROWS:
                 raise VolvizError(f"A sheet holds {SHEET_ROWS:,} rows. Write .csv or .parquet.")
-            write_table(rows.collect(), path)
+            write_table(rows.collect(), path, scan.origin)
             return
         with replacing(path) as draft:
-            join = _join_parquet if suffix == ".parquet" else _join_text
-            join(parts, draft, f"Writing {path.name}")
+            if suffix == ".parquet":
+                _join_parquet(parts, draft, f"Writing {path.name}", scan.origin)
+            else:
+                _join_text(parts, draft, f"Writing {path.name}")
+                mark_encoding(draft)
 
 
 def write_folder(scan: Scan, results: Results, path: Path) -> None:
@@ -82,23 +98,24 @@ def _draft_folder(path: Path) -> Iterator[Path]:
 
 
 def _write_parts(scan: Scan, results: Results, folder: Path, suffix: str) -> list[Path]:
-    work = partial(_write_part, results, folder, suffix)
+    work = partial(_write_part, results, scan.origin, folder, suffix)
     parts = list(scan.map(work, "Labelling every row"))
     for leftover in set(folder.iterdir()) - set(parts):  # From a worker that died.
         leftover.unlink(missing_ok=True)
     return parts
 
 
-def _write_part(results: Results, folder: Path, suffix: str, index: int, chunk: Table) -> Path:
+def _write_part(
+    results: Results, origin: Origin, folder: Path, suffix: str, index: int, chunk: Table
+) -> Path:
     if not folder.is_dir():
         raise VolvizError(f"A Dask worker cannot see the folder {folder.parent}, to write there.")
     frame, path = results(index, chunk), folder / f"part-{index:05}{suffix}"
     with replacing(path) as draft:  # The chunk may be run twice, if a worker is thought dead.
-        if suffix in _SEPARATORS:
-            safe = defuse_formulas(frame)
-            safe.write_csv(draft, separator=_SEPARATORS[suffix], include_header=index == 0)
+        if suffix in SEPARATORS:
+            write_text(frame, draft, origin, SEPARATORS[suffix], header=index == 0)
         elif suffix == ".parquet":
-            frame.write_parquet(draft)
+            write_parquet(frame, draft, origin)
         else:
             frame.write_ipc(draft, compression="lz4")
     return path
@@ -112,7 +129,7 @@ def _join_text(parts: list[Path], path: Path, activity: str) -> None:
             part.unlink()
 
 
-def _join_parquet(parts: list[Path], path: Path, activity: str) -> None:
+def _join_parquet(parts: list[Path], path: Path, activity: str, origin: Origin) -> None:
     schema = pl.concat(map(pl.scan_ipc, parts), how="vertical_relaxed").collect_schema()
     # Polars asks for the frames on a thread of its own, and wraps what is raised there.
     context, cancelled = copy_context(), list[Cancelled]()
@@ -128,7 +145,10 @@ def _join_parquet(parts: list[Path], path: Path, activity: str) -> None:
             part.unlink()
 
     try:
-        pl.io.plugins.register_io_source(frames, schema=schema).sink_parquet(path)
+        if origin.arrow_schema is None:
+            pl.io.plugins.register_io_source(frames, schema=schema).sink_parquet(path)
+        else:
+            write_parquet_batches(frames(), path, origin)
     except pl.exceptions.PolarsError as error:
         raise OSError(str(error).splitlines()[0]) from error
     if cancelled:

@@ -11,13 +11,17 @@ import polars as pl
 from numpy.typing import NDArray
 
 from volviz.base.errors import VolvizError
+from volviz.table.assembly import annotate, parse_table
+from volviz.table.columns import Vector
 from volviz.table.formats.flattening import flatten
 from volviz.table.formats.raw import RawTable
-from volviz.table.model import Column, Note, Table
+from volviz.table.model import Column, Note, Origin, Table
 from volviz.table.options import Reading
 from volviz.table.parsing.numbers import NumberFormat
 from volviz.table.parsing.parsers import Parser
-from volviz.table.reading import parse_table, read_table
+from volviz.table.parsing.vectors import VectorFormat
+from volviz.table.parsing.wide import WIDE
+from volviz.table.reading import read_table
 from volviz.table.scanning.chunks import (
     Chunk,
     Chunks,
@@ -51,17 +55,20 @@ class _ChunkReader:
     levels: dict[str, tuple[str, ...]]
 
     def run(self, work: Callable[[int, Table], Result], index: int, chunk: Chunk) -> Result:
-        frame = flatten(chunk.read(self.numbers), self.name).frame
-        columns = []
+        raw = flatten(chunk.read(self.numbers), self.name)
+        frame, columns = raw.frame, []
         for (name, dtype), parser in zip(self.schema.items(), self.parsers, strict=True):
             series = frame.get_column(name, default=None)
             if series is None:
                 series = pl.Series(name, [], dtype).clear(frame.height)
+            if dtype == pl.String and parser.kind == "number" and parser.format is None:
+                parser = replace(parser, format=NumberFormat())  # It was parsed with all others.
             is_parsed = isinstance(parser.format, NumberFormat) and series.dtype.is_numeric()
             column = (replace(parser, format=None) if is_parsed else parser).apply(series)
             if name in self.levels:  # A category's codes must mean the same in every chunk.
                 column.levels = self.levels[name]
             columns.append(column)
+        annotate(columns, raw)
         return work(index, Table(self.name, columns))
 
 
@@ -82,6 +89,7 @@ class Scan:
     reader: _ChunkReader
     size: int
     notes: tuple[Note, ...]
+    origin: Origin
 
     @property
     def rows(self) -> int:
@@ -116,7 +124,7 @@ class ScannedTable(Table):
                 f"cards and the other notes rest on a uniform sample of {len(positions):,}."
             )
             notes = (Note(text, "sample_rows"), *notes)
-        super().__init__(name, columns, notes)
+        super().__init__(name, columns, notes, scan.origin)
         self.scan, self.positions, self.total, self.filters = scan, positions, total, filters
 
     def within(self, row_filter: RowFilter, share: float) -> "ScannedTable":
@@ -130,7 +138,7 @@ class ScannedTable(Table):
         total = round(frame.height / rate)
         positions = _positions(scan.starts, [picks for picks, _ in drawn])
         frame, positions = _thinned(frame, positions, scan.size)
-        columns = [Column(frame[old.name], old.kind, old.unit) for old in self.columns]
+        columns = [_like(old, frame[old.name]) for old in self.columns]
         return ScannedTable(columns, scan, positions, total, filters)
 
     def describe(self) -> dict[str, Any]:
@@ -145,8 +153,12 @@ class ScannedTable(Table):
         }
 
 
-def open_table(path: Path, reading: Reading, sample_rows: int | None, engine: Engine) -> Table:
+def open_table(
+    path: Path | None, reading: Reading, sample_rows: int | None, engine: Engine
+) -> Table:
     """Read a file whole or, if it is large and can be read in chunks, scan it."""
+    if path is None or reading.reshapes:
+        return read_table(path, reading)
     if is_parquet(path):
         chunks, rows, width = parquet_chunks(path)
         size = sample_rows or _sample_size(rows, width)
@@ -184,12 +196,19 @@ def filter_rows(
     return rows
 
 
+def _like(column: Column, cells: pl.Series) -> Column:
+    if isinstance(column, Vector):
+        return Parser("vector", VectorFormat(len(column.elements))).apply(cells)
+    return Column(cells, column.kind, column.unit)
+
+
 def _may_be_large(path: Path, sample_rows: int | None) -> bool:
     return path.is_file() and path.stat().st_size > 2 * (sample_rows or MOST_ROWS)
 
 
 def _sample_size(rows: int, width: int) -> int:
-    if rows <= MOST_ROWS and rows * width <= MOST_CELLS:
+    # A chunk of a very wide table has few rows, and costs more for its columns than for its cells.
+    if rows <= MOST_ROWS and rows * width <= MOST_CELLS * (6 if width > 10 * WIDE else 1):
         return rows
     return min(_SAMPLE_ROWS, max(_SAMPLE_CELLS // width, 2_000))
 
@@ -211,11 +230,12 @@ def _sampled(chunks: Chunks, rows: int, size: int, reading: Reading, engine: Eng
     numbers = {
         column.name: column.series.dtype
         for column, parser in zip(sample.columns, parsers, strict=True)
-        if isinstance(parser.format, NumberFormat) and parser.format.decimal == "point"
+        if (isinstance(parser.format, NumberFormat) and parser.format.decimal == "point")
+        or (parser.format is None and parser.kind == "number")
     }
     levels = {column.name: column.levels for column in sample.columns if column.kind == "category"}
     reader = _ChunkReader(name, raw.frame.schema, tuple(parsers), numbers, levels)
-    scan = Scan(chunks, starts, engine, reader, size, sample.notes)
+    scan = Scan(chunks, starts, engine, reader, size, sample.notes, chunks.origin)
     return ScannedTable(sample.columns, scan, positions, scan.rows)
 
 

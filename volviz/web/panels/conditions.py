@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+import polars as pl
 from pydantic import ValidationError
 
 from volviz.analysis.results import Analysis
@@ -35,7 +36,7 @@ class ConditionsPanel(Panel):
             | {"labels": [column.format(value) for value in values]}
             for rule, column, values in zip(rules, columns, stops, strict=True)
         ]
-        offered = [column.name for column in analysis.table.columns if column.kind != "text"]
+        offered = [column.name for column in analysis.table.columns if column.is_ordinal]
         kept = int(np.count_nonzero(analysis.shown)) if rules else None
         summary = None if kept is None else f"{analysis.dataset.how_many(kept)} kept"
         return {
@@ -79,6 +80,8 @@ def _value(column: Column, text: str) -> float:
     if column.levels:
         return column.levels.index(match_name(text, column.levels, f'"{column.name}"', "category"))
     try:
+        if column.series.dtype == pl.Time:
+            return float(np.datetime64(f"1970-01-01T{text:0>5}", "s").astype(np.int64))
         if column.kind == "date":
             return float(np.datetime64(text, "s").astype(np.int64))
         return float(re.sub(r",(?=\d{3}\b)", "", text).replace("−", "-"))
@@ -86,6 +89,7 @@ def _value(column: Column, text: str) -> float:
         example = (
             "a date such as 2020-12-31" if column.kind == "date" else "a number such as 1234.5"
         )
+        example = "a time such as 18:30" if column.series.dtype == pl.Time else example
         raise VolvizError(f'"{text}" is no value of "{column.name}". Type {example}.') from None
 
 

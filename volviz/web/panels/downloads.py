@@ -26,7 +26,7 @@ from volviz.web.panel import Bench, Panel, action, route
 from volviz.web.portable import on_table
 from volviz.web.widgets import button, component
 
-_TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet")
+_TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet", ".h5ad")
 
 
 class DownloadsPanel(Panel):

@@ -155,7 +155,7 @@ def _parallel(features: FeatureMatrix, progress: "Progress") -> dict[str, Any]:
     values = unscaled(features.scaler, progress.prototypes.centers).T[:_MOST_AXES]
     columns = {column.name: column for column in features.columns}
     axes, heights = [], []
-    for name, true in zip(features.names, values, strict=False):
+    for name, true in zip(features.scaler.names, values, strict=False):
         own = _in_bulk(true, progress.prototypes.shares)
         low, high = float(own.min()), float(own.max())
         low, high = (low, high) if high > low else (low - 1, high + 1)
@@ -166,6 +166,6 @@ def _parallel(features: FeatureMatrix, progress: "Progress") -> dict[str, Any]:
         heights.append((own - low) / (high - low))
     return {
         "axes": axes,
-        "more_axes": len(features.names) - len(axes),
+        "more_axes": len(features.scaler.names) - len(axes),
         "heights": np.array(heights, "<f4").tobytes(),
     }

@@ -13,6 +13,7 @@ from volviz.base.limits import MAX_UPLOAD_BYTES
 from volviz.scene.bundled import bundled_scenes
 from volviz.scene.files import load_scene
 from volviz.scene.model import Scene
+from volviz.table.formats.databases.access import HOW_TO_ALLOW, allow, allow_query, is_allowed
 from volviz.web.files import TOO_LARGE
 from volviz.web.panel import Bench, Panel, action, route
 from volviz.web.panels.controls.data import reading_controls
@@ -71,19 +72,22 @@ class OpeningPanel(Panel):
                 with folded("Say how to read it"):
                     reading_controls(values="refusal.reading", action="retry")
             with v.VCardActions():
+                hint = "Contact the database and run the query that are shown above"
+                button("Allow", hint, "trigger('allow_query')", v_if="refusal.asks")
                 button("Close", "Keep the current table", "refusal = null")
 
     def show(self, prepared: Any) -> None:
-        if self._refused is not None and self.session.shown.scene.data == self._refused.data:
+        if self._refused is not None and self._is_shown(self._refused):
             self._refused = self.state.refusal = None
 
     def failed(self, message: str, analysis: Analysis) -> bool:
-        if analysis.scene.data == self.session.shown.scene.data:
+        if self._is_shown(analysis.scene):
             return False
-        self._refused = analysis.scene
+        self._refused, reading = analysis.scene, analysis.scene.reading
         self.state.refusal = {
-            "message": message,
-            "reading": analysis.scene.reading.model_dump(mode="json"),
+            "message": message if is_allowed(reading) else message.removesuffix(HOW_TO_ALLOW),
+            "asks": not is_allowed(reading),
+            "reading": reading.model_dump(mode="json"),
         }
         return True
 
@@ -98,14 +102,16 @@ class OpeningPanel(Panel):
 
     @action
     def open_uploads(self, names: list[str]) -> None:
-        """Open the scene among the files or, if there is none, the first as a table."""
+        """Open the scene among the files or, if there is none, those of one kind as a table."""
         files, current = self.bench.files, self.session.scene
         if scenes := [name for name in names if name.lower().endswith(".toml")]:
             scene = files.scene_in(scenes[0])
-            self._open(scene if scene.data else scene.model_copy(update={"data": current.data}))
+            has_source = scene.data or scene.reading.database
+            self._open(scene if has_source else scene.model_copy(update={"data": current.data}))
         else:
+            first, *more = files.tables_among(names)
             self._open(
-                first_scene(files.named(names[0])).with_settings(theme=current.display.theme)
+                first_scene(first).with_settings(theme=current.display.theme, more_files=more)
             )
             self.state.settings_tab = "Data"
 
@@ -121,7 +127,22 @@ class OpeningPanel(Panel):
     @action
     def retry(self, values: dict[str, Any]) -> None:
         if self._refused is not None:
-            self._open(self.bench.files.confined(self._refused.with_settings(**values)))
+            scene = self.bench.files.confined(self._refused.with_settings(**values))
+            if "query" in values:
+                allow_query(scene.reading)
+            self._open(scene)
+
+    @action
+    def allow_query(self) -> None:
+        if self._refused is not None:
+            allow(self._refused.reading)
+            self._open(self._refused)
+
+    def _is_shown(self, scene: Scene) -> bool:
+        """Say whether the page shows the source of `scene`, and may read it as that asks."""
+        shown = self.session.shown.scene
+        is_same = (scene.data, scene.reading.database) == (shown.data, shown.reading.database)
+        return is_same and is_allowed(scene.reading)
 
     def _open(self, scene: Scene) -> None:
         self.state.message = None

@@ -16,6 +16,7 @@ from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError, counted
 from volviz.scene.matrix import MAX_MATRIX_COLUMNS
 from volviz.scene.sections import FLAT_MODES
+from volviz.table.columns import scalar_columns
 from volviz.web.panel import Panel, action
 from volviz.web.panels.parallel import ParallelPanel
 from volviz.web.widgets import component
@@ -42,7 +43,9 @@ class PickerPanel(Panel):
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         comparable = comparable_columns(analysis)
         kept = set(comparable[:MOST_COLUMNS])
-        columns = tuple(column for column in analysis.table.columns if column in kept)
+        columns = tuple(
+            column for column in scalar_columns(analysis.table.columns) if column in kept
+        )
         rows, total = analysis.sample_shown(MOST_ROWS), int(np.count_nonzero(analysis.shown))
         if not total:
             return {"relations": None}

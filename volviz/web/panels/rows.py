@@ -44,7 +44,11 @@ class RowsPanel(Panel):
         listing, table, clusters = self._listing, analysis.table, analysis.clusters
         rule = self._listed_rule(analysis.scene.selection) if listing.only_selected else None
         mask = analysis.shown if rule is None else analysis.shown & analysis.matching(rule)
-        if listing.sort is None or listing.sort >= len(table.columns):
+        sortable = {
+            -1,
+            *(i for i, c in enumerate(table.columns[:_MOST_COLUMNS]) if c.kind != "vector"),
+        }
+        if listing.sort is None or listing.sort not in sortable:
             rows = np.flatnonzero(mask)
         else:
             keys = clusters.labels if listing.sort < 0 else table.columns[listing.sort].values

@@ -173,11 +173,12 @@ def row_tooltip(analysis: Analysis, row: int) -> dict[str, Any]:
     if len(columns) > _MOST_TOOLTIP_LINES:  # Keep those that say most about this picture.
         on_show = {axis.name for axis in analysis.layout.axes}
         on_show |= {name for name in (scene.display.color, scene.scatter.size_by) if name}
+        clustered = set(analysis.features.column_names)
         columns.sort(
             key=lambda c: (
                 c.name not in on_show,
                 c.kind != "text",
-                c not in analysis.features.columns,
+                c.name not in clustered,
             )
         )
     return {

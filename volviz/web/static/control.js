@@ -133,7 +133,7 @@ register("volviz-columns", {
       <tbody><tr v-for="{ name, kind, missing } in columns">
         <td :title="name">{{ name }}<small v-if="missing" class="muted">{{ missing }} missing</small></td>
         <td><select :aria-label="'Kind of ' + name" :value="kind" @change="set('column_kinds', name, $event.target.value)">
-          <option v-for="choice in ['number', 'category', 'date', 'text']">{{ choice }}</option>
+          <option v-for="choice in ['number', 'category', 'date', 'text', 'vector']">{{ choice }}</option>
         </select></td>
         <td><input :aria-label="'Weight of ' + name" :value="settings.column_weights[name] ?? 1" inputmode="decimal"
           @change="set('column_weights', name, $event.target.value || 1)"></td>

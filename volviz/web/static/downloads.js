@@ -6,6 +6,7 @@ const TABLES = [
   ["Labelled table (CSV)", { suffix: ".csv" }],
   ["Labelled table (Excel)", { suffix: ".xlsx" }],
   ["Labelled table (Parquet)", { suffix: ".parquet" }],
+  ["Labelled table (AnnData)", { suffix: ".h5ad" }],
 ];
 const TITLES = {
   ".png": "PNG image",

@@ -49,5 +49,38 @@ register("volviz-open", {
       :title="'Open a table or a saved scene, up to ' + limit.bytes / 2 ** 30 + ' GB. You can also drop it on the page.'"
       @click="$refs.chooser.click()">Open</v-btn>
     <input ref="chooser" type="file" multiple hidden aria-label="Files to open" @change="open([...$event.target.files])">
-    <div v-if="hovering" class="drop-target">Drop a table, or a scene with its table</div>`,
+    <div v-if="hovering" class="drop-target">Drop a table, several with the same columns, or a scene with its table</div>`,
+});
+
+// The files of a setting, such as the one that is joined.
+register("volviz-files", {
+  props: ["setting", "label", "names"],
+  data: () => ({ sending: false }),
+  computed: {
+    many() {
+      return this.setting === "more_files";
+    },
+  },
+  methods: {
+    set(names) {
+      act("change", { [this.setting]: this.many ? names : (names.at(-1) ?? null) });
+    },
+    async add(files) {
+      this.sending = true;
+      try {
+        if (files.length) this.set([...this.names, ...(await upload(files))]);
+      } catch (error) {
+        tell(error.message);
+      }
+      this.sending = false;
+      this.$refs.chooser.value = "";
+    },
+  },
+  template: `
+    <div class="file-list" :data-setting="setting">
+      <v-btn size="small" variant="tonal" :loading="sending" @click="$refs.chooser.click()">{{ label }}</v-btn>
+      <input ref="chooser" type="file" :multiple="many" hidden :aria-label="label" @change="add([...$event.target.files])">
+      <v-chip v-for="(name, index) in names" :key="name + index" size="small" label append-icon="mdi-close"
+        :title="'Remove ' + name" @click="set(names.toSpliced(index, 1))">{{ name }}</v-chip>
+    </div>`,
 });

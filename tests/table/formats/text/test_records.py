@@ -29,12 +29,12 @@ def test_records_are_found_whatever_the_file_is_called(read, content):
     assert read(content, "export.txt").frame.to_dicts() == RECORDS
 
 
-def test_nested_objects_and_vectors_become_dotted_columns(read):
+def test_nested_objects_become_dotted_columns_and_a_vector_stays_one(read):
     records = [{"a": {"b": {"c": 1}}, "v": [1, 2], "tags": ["x"]}, {"a": None, "v": [3, 4]}]
     frame = read(json.dumps(records), "table.json").frame
     assert frame.to_dicts() == [
-        {"a.b.c": 1, "v.1": 1, "v.2": 2, "tags": '["x"]'},
-        {"a.b.c": None, "v.1": 3, "v.2": 4, "tags": None},
+        {"a.b.c": 1, "v": [1, 2], "tags": '["x"]'},
+        {"a.b.c": None, "v": [3, 4], "tags": None},
     ]
 
 

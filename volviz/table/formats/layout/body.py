@@ -14,7 +14,7 @@ from volviz.table.options import DecimalMark, Reading
 from volviz.table.parsing.cells import VALUES, shape_of
 from volviz.table.parsing.numbers import NumberFormat
 
-_TAIL_ROWS = 200
+_TAIL_ROWS, _TAIL_CELLS = 200, 200_000
 _TOTAL = re.compile(
     r"(?i)(?:(?:grand|sub|overall) ?)?(?:totals?|totale|totaal|sum|summe|suma|gesamt|insgesamt|mean"
     r"|average|avg|median|mittelwert|moyenne|std\.?(?: ?dev\.?)?|итого|всего|合計|合计|总计|합계)"
@@ -61,9 +61,12 @@ def finish_table(
 
     written = [re.sub(r"^'(?=[=+\-@])", "", name) for name in header.names]
     written += [""] * (body.width - len(written))
-    used = [i for i, series in enumerate(body) if written[i] or series.null_count() < body.height]
+    columns = body.get_columns()
+    used = [
+        i for i, series in enumerate(columns) if written[i] or series.null_count() < body.height
+    ]
     names, name_notes = unique_names(written[index] for index in used)
-    frame = pl.DataFrame([body[:, i].alias(name) for i, name in zip(used, names, strict=True)])
+    frame = pl.DataFrame([columns[i].alias(name) for i, name in zip(used, names, strict=True)])
     units = dict(enumerate(header.units))
     named_units = {name: units[i] for i, name in zip(used, names, strict=True) if units.get(i)}
     return RawTable(frame, notes + name_notes, named_units, likely_decimal=likely_decimal)
@@ -79,7 +82,7 @@ def _data_end(body: pl.DataFrame, empty: pl.Series, header: Header) -> int:
             end = gap
             break
 
-    start = max(0, end - _TAIL_ROWS)
+    start = max(0, end - min(_TAIL_ROWS, max(_TAIL_CELLS // body.width, 20)))
     tail = as_rows(body[start:end])
     for index in range(len(tail) - 1, 0, -1):
         row = tail[index]

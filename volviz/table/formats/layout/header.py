@@ -12,6 +12,7 @@ from volviz.table.formats.layout.subheadings import (
     after_details,
     after_subheadings,
     follows_summary,
+    index_names,
 )
 from volviz.table.notes import Note
 from volviz.table.options import Reading
@@ -95,6 +96,15 @@ def _header_at(position: int, rows: Sequence[Row], profile: RowProfile, reading:
         notes.append(Note(text, "skip_rows"))
     if below and not is_units(below[0]) and _completes(below[0], names, profile):
         names = _joined(names, below.pop(0))
+    # Under one row of names, such a row may be a record with nothing measured.
+    is_layered = (position > 0 and any(rows[position - 1][1:])) or start > position + 1
+    if reading.skip_rows is None and is_layered and not names[0]:
+        for at in range(position + 1, min(start + 1, len(rows))):
+            if (index := index_names(names, rows[at])) and not any(names[: len(index)]):
+                names, start = [*index, *names[len(index) :]], max(start, at + 1)
+                below = [row for row in below if row is not rows[at]]
+                notes.append(Note(f"Took row {at + 1} as part of the header.", "skip_rows", True))
+                break
     units = next(filter(is_units, below), below[0] if len(below) == 1 else [])
     units = [re.sub(r"^(?:(?i:units?):?|[-=:]+)$|^[\[(](.*)[\])]$", r"\1", unit) for unit in units]
     # The user may have skipped rows of data, and nothing shows which units a short row lacks.

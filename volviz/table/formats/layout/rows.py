@@ -96,4 +96,4 @@ def as_rows(frame: pl.DataFrame) -> list[list[str]]:
 def as_frame(rows: Sequence[Row], width: int) -> pl.DataFrame:
     """Return rows of one length as a frame with numbered columns, and null for an empty cell."""
     schema = {str(index): pl.String for index in range(width)}
-    return pl.DataFrame(rows, schema, orient="row").select(pl.all().replace("", None))
+    return pl.DataFrame([[cell or None for cell in row] for row in rows], schema, orient="row")

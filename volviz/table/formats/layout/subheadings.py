@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from volviz.table.formats.layout.rows import Row, RowProfile, is_units, variety
 from volviz.table.parsing.cells import VALUES, CellType, is_unit, shape_of
@@ -27,12 +28,17 @@ def after_details(rows: Sequence[Row], start: int, profile: RowProfile) -> int:
 def after_subheadings(rows: Sequence[Row], start: int, profile: RowProfile) -> int:
     """Return the row after the units, rules and second names that follow a header."""
     end = start
+    if not profile.shapes and profile.width == 1:  # In a list of words, "s" and "in" are no units.
+        return start + bool(re.fullmatch(r"[-=]{3,}", "".join(*rows[start : start + 1] or [""])))
     for index in range(start, min(start + 6, len(rows))):
         row = rows[index]
         if not any(row) or profile.is_comment(row):
             continue
         values, words = profile.count(row)
-        is_rule = all(re.fullmatch(r":?[-=+]{3,}:?|", cell) for cell in row)
+        # A rule is as long as its column is wide, and some columns are narrow.
+        is_rule = all(re.fullmatch(r":?[-=+]*:?", cell) for cell in row) and any(
+            len(cell.strip(":")) > 2 for cell in row
+        )
         only_units = all(is_unit(cell) for cell in row if cell)
         recurs = any(
             shape_of(row[at]) is CellType.WORD and row[at : at + 1] == other[at : at + 1]
@@ -48,6 +54,16 @@ def after_subheadings(rows: Sequence[Row], start: int, profile: RowProfile) -> i
             break
         end = index + 1
     return end
+
+
+def index_names(names: Row, row: Row) -> list[str]:
+    """Return the names of the first columns, if `row` holds only those.
+
+    Below a header of several rows, pandas gives the names of its index a row of their own.
+    """
+    given = list(takewhile(bool, row))
+    is_alone = 0 < len(given) < len(names) - 1 and not any(row[len(given) :])
+    return given if is_alone and all(shape_of(cell) is CellType.WORD for cell in given) else []
 
 
 def follows_summary(rows: Sequence[Row], index: int, profile: RowProfile) -> bool:

@@ -34,10 +34,12 @@ from volviz.table.formats.text.dialect import (
 from volviz.table.formats.text.lines import LineSplitter
 from volviz.table.notes import Note
 from volviz.table.options import DecimalMark, Reading
-from volviz.table.parsing.numbers import examine_numbers
+from volviz.table.parsing.numbers import EITHER_WAY, EXACT_SUFFIX
+from volviz.table.parsing.wide import WIDE
 
 SMALL_BYTES = 2**20
 _HEAD_BYTES = 2**22
+_HEAD_CELLS = 500_000
 
 
 @dataclass(frozen=True)
@@ -148,12 +150,14 @@ def _with_whole_comments(rows: tuple[list[str], ...]) -> tuple[list[str], ...]:
 def _head_lines(file: IO[bytes], reading: Reading) -> list[bytes]:
     wanted = HEAD_ROWS + (reading.header_row or 0) + (reading.skip_rows or 0)
     lines: list[bytes] = []
-    size = 0
+    size = cells = 0
     for line in file:
         lines.append(line)
         size += len(line)
         wanted += line.startswith(b"#") and size < _HEAD_BYTES
-        if len(lines) >= wanted or (size > _HEAD_BYTES and len(lines) > wanted - HEAD_ROWS + 10):
+        cells += line.count(b",") + line.count(b"\t")
+        is_enough = size > _HEAD_BYTES or cells > _HEAD_CELLS
+        if len(lines) >= wanted or (is_enough and len(lines) > wanted - HEAD_ROWS + 10):
             break
     return lines
 
@@ -195,16 +199,17 @@ def _split_quickly(
     mark: DecimalMark | None = "comma" if commas else "point"
     if commas and (reading.decimal or _may_group_with_points(source)):
         mark = None
-    for schema in (_native_schema(layout.sample, reading, mark), None):
+    for schema in (*_native_schemas(layout.sample, reading, mark), None):
         with suppress(pl.exceptions.PolarsError):
             body = layout.scan(source, schema, decimal_comma=commas).collect()
+            body = body.rechunk() if body.width > WIDE else body  # Else each has many short pieces.
             texts = (
                 pl.col(pl.String).str.strip_chars_end("\x1a").str.strip_chars()
             )  # DOS ends files so.
             body = body.with_columns(pl.when(texts != "").then(texts))
             head = body.head(10).select(pl.col(pl.String))
             # Polars keeps a quote that follows a space, and fills up a short row without a word.
-            if any(series.str.starts_with('"').any() for series in head):
+            if head.width and pl.concat(head.get_columns()).str.starts_with('"').any():
                 return None
             return None if _has_short_rows(source, body, layout) else body
     return None
@@ -216,24 +221,46 @@ def _may_group_with_points(source: Path | bytes) -> bool:
     return re.search(rb"\.[0-9]{3}(?![0-9])", data) is not None
 
 
-def _native_schema(sample: pl.DataFrame, reading: Reading, mark: DecimalMark | None) -> pl.Schema:
-    """Return a schema that lets Polars itself parse the columns that look like plain numbers."""
-    schema = sample.schema
+def _native_schemas(
+    sample: pl.DataFrame, reading: Reading, mark: DecimalMark | None
+) -> list[pl.Schema]:
+    """Return schemas to try, by which Polars itself parses the columns of plain numbers."""
     if reading.decimal == "comma" or reading.column_kinds:
-        return schema
-    for series in sample:
-        cells = series.drop_nulls()
-        pointed = cells.str.replace(",", ".", literal=True) if mark == "comma" else cells
-        if cells.is_empty() or pointed.cast(pl.Float64, strict=False).has_nulls():
-            continue
-        found = examine_numbers(cells)
+        return []
+    cell = pl.col("cell")
+    pointed = cell.str.replace(",", ".", literal=True) if mark == "comma" else cell
+    marked = cell.str.contains("," if mark == "comma" else ".", literal=True)
+    # All columns are examined in one query: a query for each would take a minute in a wide table.
+    found = (
+        sample.unpivot(value_name="cell", variable_name="column")
+        .drop_nulls()
+        .with_columns(
+            is_number=pointed.cast(pl.Float64, strict=False).is_not_null(),
+            is_whole=cell.cast(pl.Int64, strict=False).is_not_null(),
+            is_code=cell.str.contains("^0[0-9]+$|^[0-9]{19,}$"),
+            proves_mark=marked & ~cell.str.contains(EITHER_WAY) & ~cell.str.ends_with(EXACT_SUFFIX),
+            length=cell.str.len_bytes(),
+        )
+        .group_by("column")
+        .agg(
+            pl.col("is_number", "is_whole").all(),
+            pl.col("is_code", "proves_mark").any(),
+            shortest=pl.col("length").min(),
+            longest=pl.col("length").max(),
+        )
+        .filter("is_number")
+    )
+    is_wide, is_proved = sample.width > WIDE, bool(mark) and found["proves_mark"].any()
+    exact, real = dict(sample.schema), dict(sample.schema)
+    for name, _, is_whole, is_code, proves_mark, shortest, longest in found.rows():
         # Digits of one length may be codes or dates, which only the whole column can settle.
-        lengths = cells.str.len_bytes()
-        if found.whole and not found.code and not (lengths.n_unique() == 1 and lengths[0] > 1):
-            schema[series.name] = pl.Int64()
-        elif mark and found.decimal == mark:
-            schema[series.name] = pl.Float64()
-    return schema
+        if is_whole and not is_code and not (shortest == longest > (4 if is_wide else 1)):
+            exact[name] = pl.Int64()
+            real[name] = pl.Float64() if is_proved and longest < 16 else pl.Int64()
+        elif mark and (proves_mark or (is_wide and is_proved and not is_whole and not is_code)):
+            exact[name] = real[name] = pl.Float64()
+    # The few rows that were sampled of a wide table may hold only zeros, above fractions.
+    return [pl.Schema(exact), *([pl.Schema(real)] if is_wide and real != exact else [])]
 
 
 def _has_short_rows(source: Path | bytes, body: pl.DataFrame, layout: TextLayout) -> bool:

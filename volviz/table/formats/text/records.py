@@ -20,7 +20,7 @@ from volviz.table.notes import Note
 from volviz.table.options import Reading
 
 _BLANKS = re.compile(r"[\s\x1e]*")
-_MAX_VECTOR = 4_096
+_MAX_VECTOR = 100_000
 
 
 def read_json(data: bytes, reading: Reading, name: str) -> RawTable:

@@ -6,12 +6,16 @@ from trame.widgets import html
 
 from volviz.analysis.results import Analysis
 from volviz.base.errors import counted
+from volviz.table.columns import Column, Vector, whole_names
+from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 from volviz.table.options import Features, Reading
 from volviz.web.panel import Panel
 from volviz.web.widgets import component, control, folded
 
 _MOST_LISTED = 300
+_SHORT_VECTOR = 3
+_SHAPING = ("database", "more_files", "transpose", "pivot", "join", "join_key")
 
 
 class DataPanel(Panel):
@@ -21,6 +25,7 @@ class DataPanel(Panel):
 
     def layout(self) -> None:
         html.P("{{ table_summary }}", classes="muted")
+        html.P("{{ line }}", v_for="line in clustered_summary", classes="clustered")
         with html.Div(v_for="note in notes", classes="note"):
             html.Span("{{ note.text }}")
             with html.Details(v_if="note.option"):
@@ -29,50 +34,104 @@ class DataPanel(Panel):
                     "volviz-control",
                     spec="specs[note.option]",
                     value="settings[note.option]",
-                    options="['columns', 'axes'].includes(note.option) ? columns.all : undefined",
+                    options="({columns: columns.whole, axes: columns.axes})[note.option]",
                 )
-        control("columns", "Columns to cluster", options="columns.all", shown="columns.clustered")
+        control("columns", "Columns to cluster", options="columns.whole", shown="columns.clustered")
         control("scaling")
         control("missing_rule")
         control("one_hot", "Cluster on categories too")
         with folded("Kinds and weights of columns"):
             component("volviz-columns", columns="column_facts", settings="settings")
+        with folded("Transforms"):
+            control("compensate", "Compensate for spillover")
+            control("cofactor", "Cofactor of arcsinh")
+            control("variable_columns", "Most variable columns to keep")
+            control("components", "Principal components")
+            control("column_choice", "Choice of default columns")
+        with folded("Shape of the table"):
+            control("transpose", "Swap rows and columns")
+            control("pivot", "Pivot: row, name, value")
+            component(
+                "volviz-files",
+                setting="'more_files'",
+                label="'Add rows from files'",
+                names="files.more_files",
+            )
+            component(
+                "volviz-files",
+                setting="'join'",
+                label="'Join columns from a file'",
+                names="files.join",
+            )
+            control("join_key", "Key to join on", when="files.join.length")
         with folded("How the file is read"):
             reading_controls()
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
-        table = analysis.table
+        table, features, reading = analysis.table, analysis.features, analysis.scene.reading
         correctable = {*Reading.model_fields, *Features.model_fields, "axes"}
+        summary = features.plan.summary
         return {
             **analysis.cached(_describe, table, analysis.dataset.file_rows),
             "columns": {
                 **analysis.cached(_column_names, table),
-                "clustered": [column.name for column in analysis.features.columns],
+                "clustered": analysis.cached(_clustered_names, table, features),
             },
+            "files": {
+                "more_files": [path.name for path in reading.more_files],
+                "join": [reading.join.name] if reading.join else [],
+            },
+            "clustered_summary": [note.text for note in summary],
             "notes": [
                 {"text": note.text, "option": note.option if note.option in correctable else None}
                 for note in analysis.notes
+                if note not in summary
             ],
         }
 
 
 def reading_controls(values: str = "settings", action: str = "change") -> None:
     for name in Reading.model_fields:
-        control(name, values=values, action=action)
+        if name not in _SHAPING:
+            control(name, values=values, action=action)
 
 
 def _describe(table: Table, rows: int) -> dict[str, Any]:
+    held = set().union(*table.matrices.values())  # These have no kind to choose.
     return {
         "table_summary": f"{counted(rows, 'row')}, {counted(len(table.columns), 'column')}",
         "column_facts": [
             {"name": column.name, "kind": column.kind, "missing": column.missing}
             for column in table.columns[:_MOST_LISTED]
+            if column not in held
         ],
     }
 
 
 def _column_names(table: Table) -> dict[str, list[str]]:
+    """Return what the pickers offer. Only a short vector, such as a place, offers its elements."""
+    scalars: list[Column] = []
+    for column in table.columns:
+        if not isinstance(column, Vector):
+            scalars.append(column)
+        elif len(column.elements) <= _SHORT_VECTOR:
+            scalars += column.elements
+    vectors = [column.name for column in table.columns if isinstance(column, Vector)]
+    matrices = [block.name for block in table.matrices if table.find(block.name) is None]
+    every = [column.name for column in scalars]
     return {
-        "all": [column.name for column in table.columns],
-        "numbers": [column.name for column in table.columns if column.kind in ("number", "date")],
+        "all": every,
+        "numbers": [column.name for column in scalars if column.kind in ("number", "date")],
+        "axes": [*vectors, *every],
+        "whole": [*matrices, *(column.name for column in table.columns)],
     }
+
+
+def _clustered_names(table: Table, features: FeatureMatrix) -> list[str]:
+    """Return the value of the setting `columns` that would give the same features."""
+    names = whole_names(features.plan.columns)
+    for block in table.matrices:
+        if table.find(block.name) is None and set(block.names) <= set(names):
+            own = set(block.names)
+            names = [block.name, *(name for name in names if name not in own)]
+    return names

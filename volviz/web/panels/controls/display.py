@@ -42,7 +42,7 @@ class DisplayPanel(Panel):
     def _axes(self) -> None:
         html.H3("Axes")
         component(
-            "volviz-axes", current="axis_names", chosen="settings.axes", columns="columns.all"
+            "volviz-axes", current="axis_names", chosen="settings.axes", columns="columns.axes"
         )
         with html.Template(v_if="!settings.axes.length"):
             control("projection")

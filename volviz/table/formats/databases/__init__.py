@@ -1,0 +1,1 @@
+"""Reading SQLite, DuckDB and PostgreSQL, never writing, and only when the user asks."""

@@ -1,0 +1,1 @@
+"""Readers of the files of particular sciences. Most need the extra `formats`."""

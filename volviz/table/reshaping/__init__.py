@@ -1,0 +1,1 @@
+"""Changing the shape of a table: stacking files, transposing, pivoting and joining."""
