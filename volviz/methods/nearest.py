@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 from volviz.base.errors import VolvizError
 from volviz.base.kernels import in_chunks, kernel
@@ -66,6 +69,16 @@ def scan(
             return work(np.require(X[span], np.float64, ["C", "A", "W", "E"]), span)
 
         yield from in_chunks(run, min(stride, len(X) - first), size)
+
+
+def serial_blas() -> AbstractContextManager[object]:
+    """Keep matrix products on one thread: more slow small ones, and change how sums are rounded."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 @kernel

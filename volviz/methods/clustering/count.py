@@ -26,7 +26,7 @@ _STEP = 1.3
 _SEPARATION = 3.5  # In deviations. The halves of a normal are 2.65 apart, and of a uniform 3.46.
 _OUTLYING_SHARE = 0.01
 
-_FEWEST_PARTS, _MOST_PARTS = 3, 8
+_FEWEST_PARTS, MOST_PARTS = 3, 8
 _UNEXPLAINED = 1 / 3
 
 
@@ -44,7 +44,7 @@ def choose_count(rows: NDArray[np.float64], weights: NDArray[np.float64]) -> int
     partition = Partition(rows, weights, _SURVEY_LEAVES)
     Splitter(activity="Looking for groups").grow(partition, _SURVEY_LEAVES)
     most = len(partition)
-    is_repeats = most <= _MOST_PARTS and weights.sum() >= 2 * most
+    is_repeats = most <= MOST_PARTS and weights.sum() >= 2 * most
     if most <= 2 or is_repeats:
         return most
     survey = _merge_down(partition)
@@ -56,11 +56,11 @@ def choose_count(rows: NDArray[np.float64], weights: NDArray[np.float64]) -> int
         return groups
     # The bulk is one cloud, and any outliers have a leaf each. Cut it enough to show a shape.
     outliers = groups - 1
-    for count in range(outliers + _FEWEST_PARTS, min(most, outliers + _MOST_PARTS)):
+    for count in range(outliers + _FEWEST_PARTS, min(most, outliers + MOST_PARTS)):
         is_explained = survey.scatters[count] <= _UNEXPLAINED * survey.scatters[groups]
         if is_explained or rates[count] > _LOW_CLIFF * _following(rates, count):
             return count
-    return min(most, outliers + _MOST_PARTS)
+    return min(most, outliers + MOST_PARTS)
 
 
 def _merge_down(partition: Partition) -> _Survey:
@@ -81,7 +81,7 @@ def _merge_down(partition: Partition) -> _Survey:
             return survey
         _, kept, gone = cheapest_pairs(partition, 1)[0]
         partition.merge(kept, gone)
-        partition.relax(_PASSES_WHEN_FEW if count <= 2 * _MOST_PARTS else _PASSES, [kept])
+        partition.relax(_PASSES_WHEN_FEW if count <= 2 * MOST_PARTS else _PASSES, [kept])
 
 
 def _is_bimodal(halves: Partition) -> bool:

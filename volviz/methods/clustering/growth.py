@@ -1,13 +1,11 @@
 """From a table to its cluster hierarchy (Heckel and Hamann 1998), without scikit-learn."""
 
 from dataclasses import dataclass
-from functools import cache
 from numbers import Integral, Real
 from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 from volviz.base.errors import VolvizError, counted
 from volviz.base.limits import MAX_CLUSTERS
@@ -19,6 +17,7 @@ from volviz.methods.clustering.regions import Regions
 from volviz.methods.clustering.sampling import Sample, draw, thinned, with_outliers
 from volviz.methods.clustering.splitting import Split, Splitter
 from volviz.methods.clustering.tree import Tree, build_tree, ward_merges
+from volviz.methods.nearest import serial_blas
 
 SAMPLE_SIZE = 20_000
 
@@ -172,8 +171,7 @@ def _cluster(
     rows -= origin
     check_finite(np.einsum("ij,ij->", rows, rows))
 
-    # BLAS threads slow products this small, and their number changes how the sums are rounded.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with serial_blas():
         if count is None:
             count = choose_count(*thinned(rows, sample.weights))
         is_plain = not (sample.complete or max_error or np.ptp(sample.weights))
@@ -231,11 +229,6 @@ def _assign(X: NDArray, weights: NDArray | None, regions: Regions) -> _Leaves:
     if not is_used.all():
         return _assign(X, weights, Regions.around(regions.centers[is_used]))
     return _Leaves(regions, labels, distances)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def _check_table(X: NDArray) -> None:

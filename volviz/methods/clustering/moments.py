@@ -22,11 +22,19 @@ class Moments:
     covariances: NDArray[np.float64] | None
 
 
-def measure(X: NDArray, labels: NDArray, weights: NDArray | None, near: NDArray) -> Moments:
+def measure(
+    X: NDArray,
+    labels: NDArray,
+    weights: NDArray | None,
+    near: NDArray,
+    *,
+    allow_empty: bool = False,
+) -> Moments:
     """Return the moments of the groups that `labels` make of the rows of `X`.
 
     Sums are taken about ``near[group]``, any point in or near the group, so that a large offset
-    does not cancel their digits. Every label must be a row of `near`.
+    does not cancel their digits. A label is a row of `near`, or −1 for no group. An empty group,
+    if that is allowed, has that point as its centre.
     """
     near = np.array(near, np.float64, order="C")
     groups, columns = near.shape
@@ -43,14 +51,21 @@ def measure(X: NDArray, labels: NDArray, weights: NDArray | None, near: NDArray)
     for parts in scan(add_up, X, columns + width**2, "Measuring clusters"):
         for total, part in zip(totals, parts, strict=True):
             total += part
-    if not counts.all():
+    if not (allow_empty or counts.all()):
         raise VolvizError(f"Group {np.argmin(counts)} has no rows, or none with any weight.")
     check_finite(sums)
-    shifts = sums / counts[:, None]
+    divisors = np.where(counts > 0, counts, 1)
+    shifts = sums / divisors[:, None]
     if not width:
         return Moments(counts, near + shifts, None)
-    covariances = products / counts[:, None, None] - shifts[:, :, None] * shifts[:, None, :]
+    covariances = products / divisors[:, None, None] - shifts[:, :, None] * shifts[:, None, :]
     return Moments(counts, near + shifts, covariances)
+
+
+def group_means(rows: NDArray, labels: NDArray, count: int) -> NDArray[np.float64]:
+    """Return the (count, d) means of groups of a few `rows`, with zeros for an empty group."""
+    sums = np.column_stack([np.bincount(labels, column, count) for column in rows.T])
+    return sums / np.maximum(np.bincount(labels, minlength=count), 1)[:, None]
 
 
 def check_finite(values: NDArray | float) -> None:
@@ -88,6 +103,8 @@ def _accumulate(
     offset = np.zeros(rows.shape[1])
     for i in range(len(rows)):
         group, weight = labels[i], weights[i]
+        if group < 0:
+            continue
         counts[group] += weight
         for j in range(len(offset)):
             offset[j] = rows[i, j] - near[group, j]

@@ -153,8 +153,13 @@ def ward_merges(counts: NDArray, centers: NDArray) -> Merges:
     return merges
 
 
-def build_tree(groups: Moments, merges: Merges) -> tuple[Tree, NDArray[np.int32]]:
-    """Return the tree that `merges` make of `groups`, and the leaf that each group became."""
+def build_tree(
+    groups: Moments, merges: Merges, *, keep_order: bool = False
+) -> tuple[Tree, NDArray[np.int32]]:
+    """Return the tree that `merges` make of `groups`, and the leaf that each group became.
+
+    With `keep_order`, the first of each pair is the left child.
+    """
     k = len(groups.counts)
     counts, centers = _with_parents(groups.counts), _with_parents(groups.centers)
     covariances = None if groups.covariances is None else _with_parents(groups.covariances)
@@ -165,12 +170,12 @@ def build_tree(groups: Moments, merges: Merges) -> tuple[Tree, NDArray[np.int32]
     for node, (kept, gone) in enumerate(merges, k):
         left, right = top[kept], top[gone]
         # Ordering by position makes the numbers independent of the order of the rows.
-        if _leading(centers[right] - centers[left]) < 0:
+        if not keep_order and _leading(centers[right] - centers[left]) < 0:
             left, right = right, left
         top[kept], children[node] = node, (left, right)
         leaves.append(leaves[left] + leaves[right])
         counts[node] = counts[left] + counts[right]
-        share, gap = counts[right] / counts[node], centers[right] - centers[left]
+        share, gap = counts[right] / (counts[node] or 1), centers[right] - centers[left]
         centers[node] = centers[left] + share * gap
         # Ward's own merges never descend, but a tree of splits may.
         heights[node] = max(

@@ -1,0 +1,1 @@
+"""Clusters of any shape: connected sets of the hierarchy's leaves."""
