@@ -13,6 +13,7 @@ import polars as pl
 import pytest
 
 import volviz
+from volviz.analysis.reports.cluster_result import ClusterResult
 from volviz.analysis.stream import Progressive, Step
 from volviz.api import analyze
 from volviz.cli import COMMANDS, main
@@ -28,7 +29,9 @@ FIXTURES = Path(__file__).with_name("fixtures")
 # Classes that are not exported, but that exported functions return.
 RETURNED = {
     Table: "describe to_pandas to_polars column",
-    Viewer: "selection labels save close",
+    ClusterResult: "labels positions columns names distinct notes summary compare predict rename "
+    "recolor merge split assign reorder save",
+    Viewer: "selection labels result save close",
     Progressive: "step feed steer",
     Step: "clusters predict",
 }

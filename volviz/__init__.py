@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from volviz.api import progressive, read_table, render, view
+    from volviz.api import cluster, progressive, read_table, render, view
     from volviz.base.errors import VolvizError
     from volviz.fields.density import DensityField
     from volviz.methods.clustering.estimator import ClusterHierarchy
@@ -23,6 +23,7 @@ _HOMES = {
     "DensityField": "fields.density",
     "SelfOrganizingMap": "methods.som.estimator",
     "VolvizError": "base.errors",
+    "cluster": "api",
     "entropy_matrix": "methods.columns.entropy",
     "progressive": "api",
     "read_table": "api",
@@ -36,6 +37,7 @@ __all__ = [
     "DensityField",
     "SelfOrganizingMap",
     "VolvizError",
+    "cluster",
     "entropy_matrix",
     "progressive",
     "read_table",

@@ -17,6 +17,7 @@ from volviz.table.options import Reading
 from volviz.web.options import Serving
 
 if TYPE_CHECKING:
+    from volviz.analysis.reports.cluster_result import ClusterResult
     from volviz.analysis.results import Analysis
     from volviz.analysis.stream import Progressive
     from volviz.web.viewer import Viewer
@@ -58,6 +59,44 @@ def read_table(path: Any, **options: Any) -> Table:
     settings = split_settings(Reading, options, only=True)[0]
     allow_query(settings)
     return reading.read_table(source, settings)
+
+
+def cluster(data: Any, **settings: Any) -> "ClusterResult":
+    """Find the groups in a table: what `render` would show, with no display and no server.
+
+    Parameters
+    ----------
+    data : str, path, DataFrame, AnnData, array or result
+        As for `render`.
+    **settings : dict
+        Any of the scene's settings, such as ``clusters=5``, ``columns="a,b,c"`` or
+        ``method="split"``. With ``like``, a saved scene or a result, its clusters are applied to
+        these rows.
+
+    Returns
+    -------
+    ClusterResult
+        It has `labels`, `positions`, `names`, `columns`, `distinct` and `notes`. Its methods
+        summarize, compare, correct and save the clusters, and apply them to other rows.
+
+    Raises
+    ------
+    VolvizError
+        If the data cannot be read, or a setting is unknown or out of range.
+
+    Examples
+    --------
+    >>> import volviz
+    >>> result = volviz.cluster("rings")
+    >>> result.distinct, len(result.names)
+    (True, 2)
+    """
+    from volviz.analysis.reports.cluster_result import ClusterResult
+
+    analysis = analyze(data, **settings)
+    with closing(analysis.engine):
+        analysis.clusters  # noqa: B018 (a mistake is reported here, and not at the first use)
+    return ClusterResult(analysis)
 
 
 def render(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
@@ -211,6 +250,7 @@ def progressive(data: Any = None, **settings: Any) -> "Progressive":
 
 def analyze(data: Any, **settings: Any) -> "Analysis":
     """Return the analysis of `data`. Private: the commands and the functions above share it."""
+    from volviz.analysis.reports.cluster_result import analysis_of
     from volviz.analysis.sources import open_source
 
-    return open_source(data, **settings)
+    return open_source(analysis_of(data), **settings | {"like": analysis_of(settings.get("like"))})

@@ -3,19 +3,32 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Self
 
+import numpy as np
+
 from volviz.analysis.cache import Arguments, Cache, Result, lazy
-from volviz.analysis.clusters.methods import find_clusters
-from volviz.analysis.clusters.model import Clusters
-from volviz.analysis.datasets.dataset import Dataset
-from volviz.base.arrays import Indices, Labels, Mask
+from volviz.analysis.clusters.editing import rearranged, with_rows_moved
+from volviz.analysis.clusters.from_column import clusters_from_column
+from volviz.analysis.clusters.labeller import Labeller, gate_choices
+from volviz.analysis.clusters.methods import find_clusters, method_of
+from volviz.analysis.clusters.model import LEFT_OUT, Clusters
+from volviz.analysis.clusters.rows import FeatureRows
+from volviz.analysis.clusters.saved import saved_clusters
+from volviz.analysis.datasets.dataset import Dataset, Subset
+from volviz.base.arrays import Floats, Indices, Labels, Mask
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
-from volviz.scene.model import Scene
-from volviz.scene.rules import Rule
+from volviz.methods.connected.separation import DISTINCT, separations
+from volviz.methods.neighbors.graph import NeighborGraph
+from volviz.scene.edits import RowEdit
+from volviz.scene.files import fingerprint
+from volviz.scene.model import Keep, Scene
+from volviz.scene.rules import Rule, names_rows
 from volviz.table.features.matrix import FeatureMatrix, build_features
-from volviz.table.model import Table
+from volviz.table.features.saved import saved_features
+from volviz.table.model import Note, Table
 from volviz.table.options import Features
 
 if TYPE_CHECKING:
@@ -43,12 +56,17 @@ class Fitted(ABC):
         return self.cache.call(function, *arguments)
 
     @abstractmethod
+    def meeting(self, rule: Rule) -> Subset:
+        """Return the rows that meet a rule, whether they are shown or not."""
+
     def matching(self, rule: Rule) -> Mask:
-        """Return which rows of `table` meet a rule, whether they are shown or not."""
+        return self.meeting(rule).mask
 
     @abstractmethod
     def _open_dataset(self) -> Dataset:
         """Read the scene's table, or take the rows of its parent's selection."""
+
+    # The rows
 
     @lazy
     def dataset(self) -> Dataset:
@@ -70,11 +88,25 @@ class Fitted(ABC):
         return self.dataset.is_sample
 
     @lazy
+    def is_own_table(self) -> bool:
+        """Whether these are the rows that the clusters were found in."""
+        fit, data = self.scene.current_fit, self.scene.data
+        if fit is None or fit.table is None:
+            return True
+        return data is not None and fit.table == self.cached(fingerprint, data)
+
+    # Their features
+
+    @lazy
     def features(self) -> FeatureMatrix:
-        scene = self.scene
-        return self.cached(
-            _features, self.table, scene.features, self.crop, scene.clustering.labels
-        )
+        scene, table, crop = self.scene, self.table, self.crop
+        if (fit := scene.current_fit) is not None:
+            return self.cached(saved_features, table, fit.scaling, crop, self.is_own_table)
+        return self.cached(fit_features, table, scene.features, crop, scene.clustering.labels)
+
+    @property
+    def feature_rows(self) -> FeatureRows:
+        return self.cached(FeatureRows, self.features.values, self.scene.clustering.seed)
 
     @lazy
     def progress(self) -> "Progress | None":
@@ -86,15 +118,51 @@ class Fitted(ABC):
         run = self.cached(Run, self.features, self.scene.clustering.seed)
         return self.cached(Run.after, run, self.scene.live.plan)
 
+    # Their clusters
+
+    @lazy
+    def unedited(self) -> Clusters:
+        """The clusters of the rows in memory, as they were found or saved."""
+        table, features, settings = self.table, self.features, self.scene.clustering
+        if (fit := self.scene.current_fit) is not None:
+            return self.cached(saved_clusters, table, features, fit.clusters, self.is_own_table)
+        if settings.labels is not None:
+            return self.cached(clusters_from_column, table.column(settings.labels), features)
+        if method_of(settings).takes_prototypes and self.progress is not None:
+            return _progressive_clusters(self, self.progress)
+        return self.cached(find_clusters, table, features, self.feature_rows, settings)
+
+    @lazy
+    def edited(self) -> Clusters:
+        """The clusters of the rows in memory, after the scene's edits."""
+        if not self.scene.current_edits:
+            return self.unedited
+        return self.cached(_after_last_edit, self.of(self.scene.for_clusters()))
+
     @lazy
     def clusters(self) -> Clusters:
         """The tree's counts are of the whole table, even if `table` is a sample of it."""
-        settings, progress = self.scene.clustering, self.progress
-        if progress is None or settings.labels is not None:
-            found = self.cached(find_clusters, self.table, self.features, settings)
-        else:
-            found = _progressive_clusters(self, progress)
-        return self.dataset.count(self.features, found, self.cache, estimate=progress is not None)
+        is_step = self.scene.live.steps > 0
+        return self.dataset.count(self.features, self.edited, self.cache, estimate=is_step)
+
+    @lazy
+    def separations(self) -> Floats:
+        """For each cluster, how deep a valley parts it from the nearest others, from 0 to 1."""
+        rows, is_split = self.feature_rows, self.scene.clustering.chosen_method == "split"
+        graph = rows.sketch if is_split else rows.graph
+        return self.cached(_separations, self.features, graph, self.edited)
+
+    @lazy
+    def distinct(self) -> bool:
+        """Whether a valley divides the rows. If none does, the clusters are parts of one cloud."""
+        if self.edited.tree.n_leaves < 2:
+            return False
+        return self.edited.valley_depth >= DISTINCT or bool(self.separations.max() >= DISTINCT)
+
+    @property
+    def is_one_cloud(self) -> bool:
+        """Whether views must say that nothing but our own cut divides the rows."""
+        return self.edited.column is None and self.edited.tree.n_leaves > 1 and not self.distinct
 
 
 def owners(fitted: Fitted) -> Labels:
@@ -108,6 +176,14 @@ def owners(fitted: Fitted) -> Labels:
     return fitted.cached(nearest_prototypes, fitted.table, fitted.features, fitted.progress)
 
 
+def fit_features(
+    table: Table, settings: Features, crop: Indices | None, labels: str | None
+) -> FeatureMatrix:
+    report("Scaling the columns")
+    exclude = () if labels is None else (table.column(labels).name,)
+    return build_features(table, settings, rows=crop, exclude=exclude)
+
+
 def _progressive_clusters(fitted: Fitted, progress: "Progress") -> Clusters:
     from volviz.analysis.progressive import cluster_prototypes, count_groups
 
@@ -118,9 +194,28 @@ def _progressive_clusters(fitted: Fitted, progress: "Progress") -> Clusters:
     return fitted.cached(cluster_prototypes, fitted.table, features, progress, settings)
 
 
-def _features(
-    table: Table, settings: Features, crop: Indices | None, labels: str | None
-) -> FeatureMatrix:
-    report("Scaling the columns")
-    exclude = () if labels is None else (table.column(labels).name,)
-    return build_features(table, settings, rows=crop, exclude=exclude)
+def _separations(features: FeatureMatrix, graph: NeighborGraph, clusters: Clusters) -> Floats:
+    return separations(graph, clusters.labels[features.rows[graph.index]], clusters.tree.n_leaves)
+
+
+def _after_last_edit(fitted: Fitted) -> Clusters:
+    edit = fitted.scene.edits[-1]
+    before = fitted.of(fitted.scene.before_edit(-1))
+    arguments = fitted.table, fitted.features, before.edited
+    if not isinstance(edit, RowEdit):
+        return rearranged(*arguments, edit)
+    branch = edit.gaps if isinstance(edit, Keep) else ()
+    if names_rows(edit.rule) and not fitted.is_own_table:
+        nobody = np.full(len(fitted.table), LEFT_OUT, np.int32)
+        moved = with_rows_moved(*arguments, edit, nobody, None, branch)
+        note = Note("Rows that were moved one by one belong to another table, so none were moved.")
+        return replace(moved, notes=tuple(dict.fromkeys([*moved.notes, note])))
+
+    subset, parts = before.meeting(edit.rule), None
+    if isinstance(edit, Keep) and subset.mask.any():
+        inner = fitted.of(edit.inside.within(before.scene.selecting(edit.rule)))
+        parts = Labeller.of(inner.features, inner.edited)
+    choices = gate_choices(lambda _: subset.mask, parts, fitted.table)
+    row_filter = fitted.dataset.filter_for_other_rows(subset)
+    gate = row_filter and partial(gate_choices, row_filter, parts)
+    return with_rows_moved(*arguments, edit, choices, gate, branch)

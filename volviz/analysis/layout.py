@@ -4,7 +4,7 @@ Everything that is drawn lives on the stage, so that no renderer's single precis
 a timestamp or a UTM metre.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -22,6 +22,9 @@ Scale = Literal["own", "similar", "same"]
 DETAIL_SEPARATOR = "  "
 """Joins the items of an axis's detail. Where there is no room, only the first is shown."""
 
+Placer = Callable[[NDArray[np.float32]], NDArray[np.floating]]
+"""Takes (n, d) features to (n, 3) places on the stage. It must be picklable, for workers."""
+
 _MARGIN = 1.08
 _SHORTEST_SIDE = 0.4
 _FRAMING_ROWS = 200_000
@@ -36,6 +39,7 @@ class Coordinate:
     detail: str = ""
     column: Column | None = None
     name: str = ""  # What the axes setting calls it, if it can be asked for.
+    component: int | None = None  # Which principal component it is, counted from 0.
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class Axis:
     half: float
     ticks: Ticks  # In the data's units.
     name: str = ""
+    component: int | None = None
 
     def to_stage(self, values: NDArray[np.floating]) -> Floats:
         scale = 2 * self.half / (self.high - self.low)
@@ -71,6 +76,8 @@ class Layout:
     positions: NDArray[np.float32]
     notes: tuple[Note, ...] = ()
     guides: Guides | None = None
+    facts: tuple[str, ...] = ()  # For the caption.
+    placer: Placer | None = None  # For other rows, if the layout is not linear in the features.
 
     @property
     def flat(self) -> bool:
@@ -125,9 +132,11 @@ def lay_out(
     axes = []
     for coordinate, (low, high), half in zip(coordinates, ranges, halves.tolist(), strict=True):
         marks = ticks(low, high, coordinate.column, about=3 + round(2 * half))
-        axes.append(
-            Axis(coordinate.title, coordinate.detail, low, high, half, marks, coordinate.name)
+        words, source = (
+            (coordinate.title, coordinate.detail),
+            (coordinate.name, coordinate.component),
         )
+        axes.append(Axis(*words, low, high, half, marks, *source))
 
     positions = np.zeros((count, 3), np.float32)
     unplaced = np.ones(count, bool)

@@ -7,8 +7,9 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.clusters.methods import fit_clusters
+from volviz.analysis.clusters.methods import method_of
 from volviz.analysis.clusters.model import Clusters, recounted, spread_labels
+from volviz.analysis.clusters.rows import FeatureRows
 from volviz.base.arrays import Floats, Mask
 from volviz.base.progress import report
 from volviz.methods.clustering.growth import grow_hierarchy
@@ -99,7 +100,8 @@ def cluster_prototypes(
 ) -> Clusters:
     """Grow the hierarchy on the weighted prototypes, and give every row of `table` its leaf."""
     prototypes = progress.prototypes
-    fit = fit_clusters(prototypes.centers, settings, prototypes.shares * len(features.rows))
+    rows = FeatureRows(prototypes.centers, settings.seed, prototypes.shares * len(features.rows))
+    fit = method_of(settings).fit(rows, settings)
     leaves = fit.assigner.assign(features.values)[0]
     counts = np.bincount(leaves, minlength=fit.tree.n_leaves).astype(np.float64)
     return Clusters(
@@ -108,10 +110,10 @@ def cluster_prototypes(
 
 
 def prototype_leaves(clusters: Clusters, prototypes: Prototypes) -> NDArray[np.int32]:
-    """Return each prototype's leaf. With groups from a column, that is its latest row's."""
-    if clusters.assigner is None:
+    """Return each prototype's leaf. Where features alone do not say, that is its latest row's."""
+    if clusters.assigner is None or any(step.gate for step in clusters.steps):
         return clusters.labels[prototypes.members[:, 0]]
-    return clusters.assigner.assign(prototypes.centers)[0]
+    return clusters.leaves_of(prototypes.centers)
 
 
 def nearest_prototypes(

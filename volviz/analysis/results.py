@@ -1,8 +1,9 @@
 """`Analysis`: everything that follows from one Scene."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from volviz.analysis.bodies.shapes import measure_shapes
 from volviz.analysis.bodies.weights import BodySet, hidden_leaves, level_for_zoom, weigh_bodies
 from volviz.analysis.cache import lazy
 from volviz.analysis.clusters.model import Clusters
+from volviz.analysis.clusters.recoloring import recolored
 from volviz.analysis.colors import FEW, colors_apart
 from volviz.analysis.datasets.dataset import Dataset, Subset
 from volviz.analysis.datasets.scanned import as_dataset
@@ -23,13 +25,14 @@ from volviz.analysis.selection.matching import match
 from volviz.base.arrays import Floats, Indices, Mask
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
-from volviz.scene.files import fingerprint
 from volviz.scene.model import Scene
 from volviz.scene.rules import And, InCluster, Rule
 from volviz.table.model import Note, Table
 from volviz.table.options import Reading
 from volviz.table.scanning.engine import Engine
 from volviz.table.scanning.scan import RowFilter, open_table
+
+_APPLIED = Note("The saved clusters, with their names, were applied to these rows as they are.")
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,17 @@ class Analysis(Fitted):
     """The table, when the scene names no file."""
     engine: Engine = field(default_factory=Engine)
     """What runs the passes over a table that is scanned."""
+    remarks: tuple[Note, ...] = field(default=(), compare=False)
+    """What became of names and edits on the way to this scene. The next one starts with none."""
+
+    def of(self, scene: Scene) -> Self:
+        return replace(self, scene=scene, remarks=())
 
     # The rows
 
     def _open_dataset(self) -> Dataset:
         scene = self.scene
-        if (outer := _outer(scene)) is not None:
+        if (outer := scene.outer) is not None:
             return self.cached(_inside, self.of(outer.resampled(scene.live.sample_rows)))
         if scene.data is not None:
             size = scene.live.sample_rows
@@ -61,13 +69,13 @@ class Analysis(Fitted):
     @property
     def breadcrumbs(self) -> tuple[str, ...]:
         """The name of each selection that this scene is inside, outermost first."""
-        outer = _outer(self.scene)
+        outer = self.scene.outer
         return () if outer is None else self.cached(_breadcrumbs, self.of(outer))
 
     # Which of them are shown and selected
 
-    def matching(self, rule: Rule) -> Mask:
-        return match(rule, self).mask
+    def meeting(self, rule: Rule) -> Subset:
+        return match(rule, self)
 
     @lazy
     def kept(self) -> Mask | None:
@@ -134,11 +142,12 @@ class Analysis(Fitted):
     @lazy
     def colors(self) -> Floats:
         """The (nodes, 3) RGB of the tree, in which clusters that touch have different hues."""
-        clusters = self.clusters
-        if clusters.tree.n_leaves <= FEW:
-            return clusters.colors
-        solids = self.cached(cluster_solids, clusters, self.layout)
-        return self.cached(colors_apart, clusters.tree, solids)
+        clusters, colors = self.clusters, self.clusters.colors
+        if clusters.tree.n_leaves > FEW:
+            solids = self.cached(cluster_solids, clusters, self.layout)
+            colors = self.cached(colors_apart, clusters.tree, solids)
+        chosen = tuple(self.scene.bodies.cluster_colors.items())
+        return self.cached(recolored, clusters, colors, chosen) if chosen else colors
 
     def first_view(self, layout: Layout) -> FirstView:
         solids = self.cached(cluster_solids, self.clusters, layout)
@@ -153,11 +162,8 @@ class Analysis(Fitted):
     @lazy
     def data_notes(self) -> tuple[Note, ...]:
         """What was guessed in reading and clustering the table."""
-        scene, notes = self.scene, self.table.notes + self.features.notes + self.clusters.notes
-        if scene.data and scene.checksum not in (None, self.cached(fingerprint, scene.data)):
-            changed = f"{scene.data.name} has changed since this scene was saved."
-            return (Note(f"{changed} Its clusters, names and selection may differ."), *notes)
-        return notes
+        applied = () if self.is_own_table else (_APPLIED,)
+        return self.remarks + applied + self.table.notes + self.features.notes + self.clusters.notes
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -167,12 +173,6 @@ class Analysis(Fitted):
 def _read(path: Path, reading: Reading, sample_rows: int | None, engine: Engine) -> Dataset:
     report(f"Reading {path.name}")
     return as_dataset(open_table(path, reading, sample_rows, engine))
-
-
-def _outer(scene: Scene) -> Scene | None:
-    """Return the scene's parent, on the scene's own table."""
-    same_table = {"data": scene.data, "reading": scene.reading}
-    return scene.parent and scene.parent.model_copy(update=same_table)
 
 
 def _inside(outer: Analysis) -> Dataset:

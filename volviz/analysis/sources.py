@@ -1,19 +1,28 @@
 """Opening a file, a scene, a frame or an array as an `Analysis`."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from volviz.analysis.corrections.settling import (
+    settled,
+    without_listed_rows,
+    without_unknown_numbers,
+)
 from volviz.analysis.results import Analysis
+from volviz.analysis.saving import scene_with_fit
 from volviz.base.errors import VolvizError, did_you_mean
 from volviz.scene.bundled import bundled_files, bundled_scenes
 from volviz.scene.computing import Computing
-from volviz.scene.files import fingerprint, load_scene, with_paths
+from volviz.scene.files import fingerprint, load_scene, with_fitted_table, with_paths
 from volviz.scene.model import Scene, split_settings
 from volviz.table.features.plan import COMPONENTS, VERY_WIDE
 from volviz.table.formats.databases.access import allow, allow_query
 from volviz.table.locating import locate
 from volviz.table.model import Table
+from volviz.table.notes import flag
+from volviz.table.options import Reading
 from volviz.table.reading import read_table
 from volviz.table.scanning.chunks import is_dask_frame
 from volviz.table.scanning.dask_engine import DaskEngine
@@ -25,6 +34,52 @@ _PATIENT_CELLS = 20_000_000  # Up to here, clustering in one go takes a second o
 
 def open_source(source: Any, **settings: Any) -> Analysis:
     """Open paths of tables, a scene, a bundled scene's name, a database, a frame or an array."""
+    if (like := settings.pop("like", None)) is not None:
+        return open_like(source, _template(like), **settings)
+    if isinstance(source, Analysis):
+        scene = scene_with_fit(source).with_settings_keeping_rows(**_with_full_paths(settings))
+        return without_unknown_numbers(settled(source.of(scene)))
+    return without_unknown_numbers(settled(_opened(source, settings)))
+
+
+def open_like(source: Any, template: Scene, **settings: Any) -> Analysis:
+    """Open a table under the scaling, clusters, edits, names and layout of a scene with a fit."""
+    own = {*Reading.model_fields, *Computing.model_fields, "sample_rows"}
+    opened = _opened(source, {name: settings[name] for name in own & settings.keys()})
+    others = {name: value for name, value in settings.items() if name not in own}
+    scene = applied_to(template, opened.scene)
+    if scene.with_settings(**others).current_fit is None:
+        fixed = [
+            name
+            for name in others
+            if scene.with_settings(**{name: others[name]}).current_fit is None
+        ]
+        raise VolvizError(f"--like uses the saved clusters, so {flag(fixed[0])} cannot be changed.")
+    return without_unknown_numbers(settled(opened.of(scene.with_settings_keeping_rows(**others))))
+
+
+def applied_to(template: Scene, other: Scene) -> Scene:
+    """Return a scene with a fit, on the table of `other`."""
+    scene = with_fitted_table(template, None, "another table").on_table(other.data, other.reading)
+    scene = without_listed_rows(scene)
+    return scene.with_settings(title=None, sample_rows=other.live.sample_rows)
+
+
+def _template(like: Any) -> Scene:
+    """Return the scene that `like` names, with its fit. One that was saved needs no table."""
+    if isinstance(like, Analysis):
+        return scene_with_fit(like)
+    if not isinstance(like, str | os.PathLike):
+        raise VolvizError("like must be a saved scene, or a result of volviz.cluster.")
+    path = Path(like).expanduser()
+    if path.suffix.lower() != ".toml" and str(like) not in bundled_scenes():
+        raise VolvizError(f"--like needs a saved scene (.toml), and {path.name} is not one.")
+    if path.is_file() and (scene := load_scene(path)).current_fit is not None:
+        return scene
+    return scene_with_fit(open_source(path))
+
+
+def _opened(source: Any, settings: dict[str, Any]) -> Analysis:
     source, settings = locate(source, settings)
     computing, settings = split_settings(Computing, settings)
     if isinstance(source, str | os.PathLike) or (source is None and settings.get("database")):
@@ -53,10 +108,9 @@ def progressive_if_large(analysis: Analysis) -> Analysis:
     table = analysis.table
     is_large = analysis.sampled or len(table) * _width(table) > _PATIENT_CELLS
     stepped = analysis.scene.with_settings_keeping_rows(steps=1)
-    # Names and weights belong to the clusters of all rows, and a step would drop them.
-    return (
-        analysis.of(stepped) if is_large and stepped.bodies == analysis.scene.bodies else analysis
-    )
+    # Names and weights belong to the clusters of all rows, and a step may have others.
+    is_bare = stepped.predecessor is None and analysis.scene.fit is None
+    return replace(analysis, scene=stepped) if is_large and is_bare else analysis
 
 
 def _width(table: Table) -> int:

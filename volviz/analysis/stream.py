@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.clusters.methods import fit_clusters
+from volviz.analysis.clusters.methods import method_of
 from volviz.analysis.clusters.model import LEFT_OUT, ClusterFit
+from volviz.analysis.clusters.rows import FeatureRows
 from volviz.analysis.fitted import Fitted
 from volviz.analysis.progressive import Run
 from volviz.base.errors import VolvizError
+from volviz.methods.neighbors.graph import SAMPLE_SIZE
 from volviz.methods.optics import optics
 from volviz.methods.prototypes import Progress, advance
 from volviz.scene.live import MAX_STEPS
@@ -38,8 +40,8 @@ class Step:
     settled : whether that is below 1%
     """
 
-    def __init__(self, progress: Progress, scaler: Scaler, scene: Scene) -> None:
-        self._scaler, self._scene = scaler, scene
+    def __init__(self, progress: Progress, scaler: Scaler, scene: Scene, rows: FeatureRows) -> None:
+        self._scaler, self._scene, self._rows = scaler, scene, rows
         self._points, live = progress.prototypes, scene.live
         self.number, self.rows_drawn = progress.steps, progress.rows_drawn
         self.columns = scaler.names
@@ -100,9 +102,10 @@ class Step:
 
     @cached_property
     def _fit(self) -> ClusterFit:
-        return fit_clusters(
-            self._points.centers, self._scene.clustering, self.shares * self.rows_drawn
-        )
+        settings, rows = self._scene.clustering, self._rows
+        if (method := method_of(settings)).takes_prototypes:
+            rows = FeatureRows(self._points.centers, settings.seed, self.shares * self.rows_drawn)
+        return method.fit(rows, settings)
 
 
 class Progressive:
@@ -113,6 +116,8 @@ class Progressive:
         self._scaler = analysis.features.scaler if analysis else None
         self._run = Run(analysis.features, scene.clustering.seed) if analysis else None
         self._progress: Progress | None = analysis.progress if analysis else None
+        self._rows = analysis.feature_rows if analysis else None
+        self._rows_seen = len(analysis.features.rows) if analysis else 0
 
     def __iter__(self) -> Iterator[Step]:
         """Take steps until the prototypes have settled."""
@@ -142,10 +147,10 @@ class Progressive:
         >>> [run.step().rows_drawn for _ in range(3)]
         [100, 200, 300]
         """
-        if self._run is None or self._scaler is None:
+        if self._run is None or self._scaler is None or self._rows is None:
             raise VolvizError("There is no table to draw from. Give one, or call feed(batch).")
         self._progress = self._run.step(self._progress, self._scene.live.step_settings)
-        return Step(self._progress, self._scaler, self._scene)
+        return Step(self._progress, self._scaler, self._scene, self._rows)
 
     def feed(self, batch: Any) -> Step:
         """Take a step on the rows of a frame, an array or a file.
@@ -190,7 +195,20 @@ class Progressive:
             iterations=scene.live.mds_iterations,
             seed=scene.clustering.seed,
         )
-        return Step(self._progress, self._scaler, scene)
+        self._rows = self._sample_with(values)
+        return Step(self._progress, self._scaler, scene, self._rows)
+
+    def _sample_with(self, batch: NDArray[np.float32]) -> FeatureRows:
+        """Return a uniform sample of all rows so far, for a method that clusters rows."""
+        seed, earlier = self._scene.clustering.seed, self._rows_seen
+        random = np.random.default_rng([seed, earlier])
+        self._rows_seen += len(batch)
+        size = min(SAMPLE_SIZE, self._rows_seen)
+        fresh = round(size * len(batch) / self._rows_seen)
+        kept = batch[:0] if self._rows is None else self._rows.values
+        parts = [(kept, size - fresh), (batch, fresh)]
+        picked = [rows[random.permutation(len(rows))[:count]] for rows, count in parts]
+        return FeatureRows(np.concatenate(picked), seed)
 
     def steer(self, **settings: Any) -> None:
         """Change settings from the next step on.

@@ -9,13 +9,13 @@ from rich.table import Table
 from volviz.base.files import check_destination
 from volviz.cli.console import print_notes, results
 from volviz.cli.flags import command_with, scene_sections
-from volviz.scene.computing import Computing
+from volviz.scene.computing import Applying, Computing
 
 if TYPE_CHECKING:
     from volviz.analysis.results import Analysis
 
 
-@command_with(*scene_sections(), Computing)
+@command_with(*scene_sections(), Applying, Computing)
 @click.argument("source", nargs=-1, required=True, metavar="SOURCE...")
 @click.option(
     "-o",

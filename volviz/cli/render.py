@@ -11,14 +11,14 @@ from volviz.cli.console import messages, print_notes, results
 from volviz.cli.flags import command_with, scene_sections
 from volviz.export.options import Output
 from volviz.export.steps import step
-from volviz.scene.computing import Computing
+from volviz.scene.computing import Applying, Computing
 from volviz.scene.model import split_settings
 from volviz.table.database_url import shown
 
 _PLACEHOLDER = "{name}"
 
 
-@command_with(Output, *scene_sections(), Computing)
+@command_with(Output, *scene_sections(), Applying, Computing)
 @click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
 @click.option(
     "-o",

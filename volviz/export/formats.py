@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from volviz.analysis.results import Analysis
+from volviz.analysis.saving import scene_with_fit
 from volviz.base.errors import VolvizError
 from volviz.base.files import check_destination, replacing
 from volviz.export import figures
@@ -21,7 +22,7 @@ def write_scene(analysis: Analysis, path: Path, output: Output) -> None:
             "A scene names its table's file, and this table has none. Save the table first."
         )
     analysis.layout, analysis.selected  # noqa: B018 (a scene that fails is not worth keeping)
-    path.write_text(format_scene(analysis.scene, path.parent), encoding="utf-8")
+    path.write_text(format_scene(scene_with_fit(analysis), path.parent), encoding="utf-8")
 
 
 def _deferred(module: str, function: str) -> Writer:

@@ -5,6 +5,13 @@ from typing import Literal
 from volviz.base.settings import Settings
 
 
+class Applying(Settings):
+    """Saved clusters on other rows"""
+
+    like: str | None = None
+    """Apply this scene's scaling, clusters, edits, names and layout. Nothing is fitted again."""
+
+
 class Computing(Settings):
     """Where a large table is scanned, and what may be contacted"""
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
@@ -12,14 +13,14 @@ from pydantic import BaseModel, ValidationError
 
 from volviz.base.errors import VolvizError
 from volviz.base.files import replacing
+from volviz.scene.fit import Fit
+from volviz.scene.migrations import MIGRATIONS
 from volviz.scene.model import Scene, explain
 
-VERSION = 1
-
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
-"""For each old version, the step that turns its document into the next version's."""
+VERSION = 2
 
 _FINGERPRINT_BYTES = 32 * 2**20
+_PACKED_LINE = re.compile(r'^(\w+ = )"([A-Za-z0-9+/=]{200,})"$', re.MULTILINE)
 
 
 def load_scene(path: Path) -> Scene:
@@ -57,32 +58,46 @@ def parse_scene(text: str, folder: Path) -> Scene:
         scene = Scene.model_validate(document)
     except ValidationError as error:
         raise VolvizError(explain(error)) from None
+    if scene.fit is not None and scene.current_fit is None:  # Someone has edited its settings.
+        fitted = dict.fromkeys(scene.fit_settings) | scene.fit.settings
+        stated = {name: scene.value(name) for name in fitted}
+        scene = scene.with_settings(**fitted).with_settings_keeping_rows(**stated)
     return with_paths(scene, lambda path: Path(os.path.normpath(folder / path)))
 
 
 def format_scene(scene: Scene, folder: Path | None) -> str:
     """Return the TOML for a scene kept in `folder` or, if that is None, beside its data."""
     if scene.data is not None and scene.data.exists():
-        scene = scene.model_copy(update={"checksum": fingerprint(scene.data)})
+        checksum = fingerprint(scene.data)
+        scene = with_fitted_table(scene, None, checksum).model_copy(update={"checksum": checksum})
     if folder is not None:
         scene = scene.model_copy(update={"last_seen": None})
     scene = with_paths(scene, lambda path: _relative(path, folder) if folder else Path(path.name))
-    return tomli_w.dumps({"version": VERSION, **_document(scene)})
+    text = tomli_w.dumps({"version": VERSION, **_document(scene)})
+    return _PACKED_LINE.sub(r"\1'\2'", text)  # A literal string is read a hundred times faster.
+
+
+def with_fitted_table(scene: Scene, old: str | None, new: str | None) -> Scene:
+    """Return the scene in which every fit to the table `old` says that it is to `new`."""
+    return _converted(
+        scene, Fit, lambda fit: fit.model_copy(update={"table": new}) if fit.table == old else fit
+    )
 
 
 def with_paths(scene: Scene, convert: Callable[[Path], Path]) -> Scene:
     """Return the scene with `convert` applied to every file that it names."""
+    return _converted(scene, Path, convert)
 
-    def converted(value: Any) -> Any:
-        if isinstance(value, Path):
-            return convert(value)
-        if isinstance(value, tuple):
-            return tuple(map(converted, value))
-        if isinstance(value, BaseModel):
-            return value.model_copy(update={name: converted(item) for name, item in value})
-        return value
 
-    return converted(scene)
+def _converted(value: Any, kind: type, convert: Callable[[Any], Any]) -> Any:
+    if isinstance(value, kind):
+        return convert(value)
+    if isinstance(value, tuple):
+        return tuple(_converted(item, kind, convert) for item in value)
+    if isinstance(value, BaseModel):
+        update = {name: _converted(item, kind, convert) for name, item in value}
+        return value.model_copy(update=update)
+    return value
 
 
 def fingerprint(path: Path) -> str:

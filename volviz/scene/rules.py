@@ -129,6 +129,7 @@ class Pinned(_Rule):
     kind: Literal["under"] = "under"
     settings: dict[str, Any] = {}
     defaults: tuple[str, ...] = ()  # Settings that were unset, which TOML cannot write as values.
+    edits: int | None = Field(None, ge=0)  # How many of the scene's edits had been made.
     rule: "Rule"
 
     def dependencies(self) -> frozenset[str]:
@@ -186,11 +187,22 @@ def pinned(rule: Rule, earlier: Mapping[str, Mapping[str, Any]]) -> Rule:
         return rule.model_copy(
             update={"rules": tuple(pinned(part, earlier) for part in rule.rules)}
         )
+    edits = None
     if isinstance(rule, Pinned):
         values |= rule.settings | dict.fromkeys(rule.defaults)
-        rule = rule.rule
+        edits, rule = rule.edits, rule.rule
     return Pinned(
         settings={name: value for name, value in values.items() if value is not None},
         defaults=tuple(name for name, value in values.items() if value is None),
+        edits=edits,
         rule=rule,
     )
+
+
+def names_rows(rule: Rule) -> bool:
+    """Whether a rule picks rows by their place in one table, and so means nothing in another."""
+    if isinstance(rule, And | Or):
+        return any(map(names_rows, rule.rules))
+    if isinstance(rule, Not | Pinned):
+        return names_rows(rule.rule)
+    return isinstance(rule, Rows | InFill | Neurons | InPrototypes)

@@ -19,7 +19,10 @@ MODE_TITLES = {mode: mode.capitalize() for mode in get_args(Mode)} | {
 }
 STAGE_MODES = tuple(mode for mode in get_args(Mode) if mode not in FLAT_MODES)
 
+SPLIT_SETTINGS = ("reassign", "refine", "max_error", "pca_threshold")
+
 Weight: TypeAlias = Annotated[float, Field(ge=0, le=10)]
+Color: TypeAlias = Annotated[str, Field(pattern="^#[0-9a-fA-F]{6}$")]
 Point: TypeAlias = Annotated[tuple[float, float, float], CommaSeparated]
 
 
@@ -28,18 +31,29 @@ class Clustering(Settings):
 
     clusters: Annotated[int, Field(ge=1, le=MAX_CLUSTERS)] | Literal["auto"] = "auto"
     """How many clusters to find."""
+    method: Literal["auto", "connected", "split"] = "auto"
+    """connected finds groups of any shape. split is the paper's method, whose clusters are convex.
+    auto is connected, unless one of split's own settings is given."""
     labels: str | None = None
     """Take the groups from this column instead of clustering."""
     reassign: Literal["local", "partition", "global"] = "local"
-    """Whose rows may move after a split: the neighbours', the split cluster's, or all."""
+    """For split: whose rows may move after a cut: the neighbours', the split cluster's, or all."""
     refine: bool = True
-    """Polish and repair the clusters. Without it, this is the published algorithm."""
+    """For split: polish and repair the clusters. Without it, this is the published algorithm."""
     max_error: float | None = Field(None, ge=0)
-    """Stop splitting once the rows' summed distance to their centres is this low."""
+    """For split: stop once the rows' summed distance to their centres is this low."""
     pca_threshold: int | None = Field(None, ge=0)
-    """Split clusters with more rows than this along a column, not their principal axis."""
+    """For split: cut clusters with more rows than this along a column, not their principal axis."""
     seed: int = Field(0, ge=0, le=2**32 - 1)
     """Seed of every random choice."""
+
+    @property
+    def chosen_method(self) -> str:
+        if self.method != "auto":
+            return self.method
+        fields = type(self).model_fields
+        is_split = any(getattr(self, name) != fields[name].default for name in SPLIT_SETTINGS)
+        return "split" if is_split else "connected"
 
 
 class Placement(Settings):
@@ -47,8 +61,11 @@ class Placement(Settings):
 
     axes: Names = Field((), max_length=3)
     """Columns (or PC1, PC2, …) to draw across, up and in depth."""
-    projection: Literal["auto", "pca", "mds", "som", "suggested", "radviz", "polar"] = "auto"
-    """What to draw without axes. auto is the columns if there are up to three, else pca."""
+    projection: Literal[
+        "auto", "pca", "neighbors", "mds", "som", "suggested", "radviz", "polar"
+    ] = "auto"
+    """What to draw without axes. auto is the columns if there are up to three, neighbors if
+    components would pile the clusters up, and else pca. The method split never picks neighbors."""
     flat: bool = False
     """Draw in two dimensions, with outlines for shells. It suits print."""
 
@@ -72,6 +89,8 @@ class Bodies(Settings):
     """Clusters or parents to hide with their rows, such as 2,4-6."""
     names: Annotated[dict[str, str], NameValuePairs] = {}
     """Names for clusters or parents, such as 1=small,2-3=large."""
+    cluster_colors: Annotated[dict[str, Color], NameValuePairs] = {}
+    """Colours for clusters or parents, such as 1=#d55e00."""
     lowest_rank_only: bool = False
     """Leave a parent out wherever one of its children is."""
     thickness: float = Field(0.04, ge=0.01, le=0.5)

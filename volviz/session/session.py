@@ -10,6 +10,7 @@ from time import monotonic
 from typing import Protocol
 
 from volviz.analysis.cache import Cache
+from volviz.analysis.corrections.settling import settled
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.progress import Cancelled, watching
@@ -38,6 +39,7 @@ class _Change:
     gesture: str | None = None
     history: tuple[deque[Analysis], deque[Analysis]] | None = None  # The past and future after it.
     cancelled: bool = False
+    settled: Analysis | None = None  # The same, once names have found their heirs.
 
 
 class Session:
@@ -150,10 +152,15 @@ class Session:
                 loop.call_soon_threadsafe(self._views.busy, activity, fraction)
 
         with watching(listen):
-            return self._views.prepare(change.analysis)
+            change.settled = settled(change.analysis)
+            return self._views.prepare(change.settled)
 
     def _accept(self, change: _Change) -> None:
         gesture, when = self._last_gesture
+        if change.settled is not None:
+            change.analysis = change.settled
+        if self._waiting is None:
+            self.wanted = _seen_from(change.analysis, self.scene.camera)
         if change.history:
             self.past, self.future = change.history
             self._last_gesture = (None, 0.0)

@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.reports.cluster_result import ClusterResult
 from volviz.analysis.reports.labelled import every_label, selected_positions
 from volviz.analysis.results import Analysis
+from volviz.analysis.saving import scene_with_fit
 from volviz.base.files import replacing
 from volviz.base.signals import Terminated, unwinding_on_signals
 from volviz.drawing.vtk.offscreen import has_display
@@ -22,7 +24,6 @@ from volviz.scene.files import save_scene, with_paths
 from volviz.web.notebook import cells
 from volviz.web.notebook.front_ends import is_console, show_below_cell
 from volviz.web.options import Serving
-from volviz.web.portable import on_table
 from volviz.web.serving import Site
 from volviz.web.workbench import Workbench
 
@@ -67,6 +68,20 @@ class Viewer:
         labels = every_label(self._bench.session.shown)
         return np.where(labels < 0, labels, labels + 1)
 
+    @property
+    def result(self) -> ClusterResult:
+        """What the page shows now, with its names and edits, as `volviz.cluster` returns it.
+
+        Examples
+        --------
+        >>> import volviz
+        >>> viewer = volviz.view("penguins", clusters=3)
+        >>> list(viewer.result.names)
+        [1, 2, 3]
+        >>> viewer.close()
+        """
+        return ClusterResult(self._bench.session.shown, owns_engine=False)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Save the scene, which `view` and `render` can open.
 
@@ -92,11 +107,11 @@ class Viewer:
         True
         """
         shown, path = self._bench.session.shown, Path(path).absolute()
-        scene, files = shown.scene, self._bench.files
+        scene, files = scene_with_fit(shown), self._bench.files
         if scene.data is None or files.is_upload(scene.data):
             data = path.with_suffix(".table.parquet")
             shown.dataset.write_input(data)
-            scene = on_table(scene, data)
+            scene = scene.on_table(data)
 
         def kept(file: Path) -> Path:
             if not files.is_upload(file):

@@ -48,7 +48,9 @@ BODY_SHAPES = {
 
 def body_shape(scene: Scene) -> str:
     """Return the name of the scene's body shape, with auto decided."""
-    return "fitted" if scene.bodies.body == "auto" else scene.bodies.body
+    if scene.bodies.body != "auto":
+        return scene.bodies.body
+    return "ellipsoid" if scene.clustering.chosen_method == "split" else "fitted"
 
 
 def measure_shapes(fitted: Fitted, layout: Layout, kept: Mask | None) -> Shapes:

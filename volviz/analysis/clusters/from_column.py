@@ -38,4 +38,4 @@ def clusters_from_column(column: Column, features: FeatureMatrix) -> Clusters:
         count = counted(int(noise.sum()), "row")
         notes.append(Note(f'Took {count} with "{column.name}" -1 as noise: grey, and in no body.'))
     names = column.cells(rows[first][np.argsort(leaves)])
-    return Clusters(tree, labels, tuple(notes), tuple(names), column.name)
+    return Clusters(tree, labels, tuple(notes), tuple(names), column.name, levels=tuple(names))

@@ -1,35 +1,34 @@
 """The table of clustering methods, and clustering a table with one of them."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from volviz.analysis.clusters import split
-from volviz.analysis.clusters.from_column import clusters_from_column
+from volviz.analysis.clusters import connected, split
 from volviz.analysis.clusters.model import ClusterFit, Clusters, spread_labels
-from volviz.base.arrays import Floats
+from volviz.analysis.clusters.rows import FeatureRows
 from volviz.scene.sections import Clustering
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 
-Method = Callable[[NDArray[np.floating], Clustering, Floats | None], ClusterFit]
-"""Clusters an (n, d) array. The rows have weights when they are prototypes."""
 
-METHODS: dict[str, Method] = {"split": split.fit}
-
-
-def fit_clusters(
-    values: NDArray[np.floating], settings: Clustering, weights: Floats | None = None
-) -> ClusterFit:
-    """Cluster rows or prototypes. This is the one place where a method is chosen."""
-    return METHODS["split"](values, settings, weights)
+class Method(NamedTuple):
+    fit: Callable[[FeatureRows, Clustering], ClusterFit]
+    takes_prototypes: bool = False
+    """Whether each progressive step clusters its weighted prototypes. Else rows are, once."""
 
 
-def find_clusters(table: Table, features: FeatureMatrix, settings: Clustering) -> Clusters:
-    """Return the clusters of a table: those of a column of labels, or else fitted ones."""
-    if settings.labels is not None:
-        return clusters_from_column(table.column(settings.labels), features)
-    fit = fit_clusters(features.values, settings)
+METHODS = {"connected": Method(connected.fit), "split": Method(split.fit, takes_prototypes=True)}
+
+
+def method_of(settings: Clustering) -> Method:
+    return METHODS[settings.chosen_method]
+
+
+def find_clusters(
+    table: Table, features: FeatureMatrix, rows: FeatureRows, settings: Clustering
+) -> Clusters:
+    fit = method_of(settings).fit(rows, settings)
     labels = spread_labels(table, features, fit.labels)
-    return Clusters(fit.tree, labels, fit.notes, assigner=fit.assigner)
+    return Clusters(
+        fit.tree, labels, fit.notes, assigner=fit.assigner, valley_depth=fit.valley_depth
+    )

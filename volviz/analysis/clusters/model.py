@@ -1,6 +1,6 @@
 """The groups of a table's rows, found by us or named by one of its columns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
@@ -12,10 +12,13 @@ from volviz.analysis.colors import node_colors
 from volviz.base.arrays import Floats, Labels
 from volviz.base.errors import VolvizError
 from volviz.methods.clustering.tree import Tree
+from volviz.methods.connected.regions import ClusterRegions
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Note, Table
 
 LEFT_OUT = -1
+
+ONE_CLOUD = "the clusters are parts of one cloud, with no gap between them"
 
 
 class Assigner(Protocol):
@@ -31,8 +34,40 @@ class ClusterFit:
 
     tree: Tree
     labels: Labels
-    assigner: Assigner
+    assigner: ClusterRegions
     notes: tuple[Note, ...] = ()
+    valley_depth: float = 0.0  # Of the deepest valley that the method came across.
+
+
+Gate = Callable[[Table], Labels]
+"""Gives each row of a chunk −1 if an edit leaves it alone, and else a choice, counted from 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class EditStep:
+    """What one edit does to the leaves of any rows. It is sent to workers.
+
+    Attributes
+    ----------
+    mapping : the new leaf of each old one, and last that of a row with none
+    parts : a new leaf whose rows are shared among it and the next few, and their regions
+    gate, target : a row that the gate chooses goes to the leaf `target`, plus its choice
+    """
+
+    mapping: Labels
+    parts: tuple[int, ClusterRegions] | None = None
+    gate: Gate | None = None
+    target: int = LEFT_OUT
+
+    def apply(self, leaves: Labels, values: NDArray, choices: Labels | None = None) -> Labels:
+        leaves = self.mapping[leaves]
+        if self.parts is not None:
+            first, regions = self.parts
+            rows = np.flatnonzero(leaves == first)
+            leaves[rows] += regions.assign(values[rows])[0]
+        if choices is not None:
+            leaves[choices >= 0] = self.target + choices[choices >= 0]
+        return leaves
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +85,9 @@ class Clusters:
     column: str | None = None  # That column.
     assigner: Assigner | None = None  # Otherwise, what gives any row's features their leaf.
     is_estimated: bool = False  # Whether the tree's counts are scaled up from a sample.
+    valley_depth: float = 0.0
+    steps: tuple[EditStep, ...] = ()  # They follow the column or the assigner.
+    levels: tuple[str, ...] = ()  # The column's value for each leaf, before those steps.
 
     @cached_property
     def colors(self) -> Floats:
@@ -60,11 +98,15 @@ class Clusters:
         spans = map(self.tree.leaves_under, range(self.tree.root + 1))
         return tuple(f"{s.stop}" if len(s) == 1 else f"{s.start + 1}-{s.stop}" for s in spans)
 
-    def node(self, key: str) -> int:
+    def find(self, key: str) -> int | None:
         """Return the node with this key or, for groups from a column, this name."""
-        for known in (self.keys, self.given_names):
-            if key in known:
-                return known.index(key)
+        return next(
+            (known.index(key) for known in (self.keys, self.given_names) if key in known), None
+        )
+
+    def node(self, key: str) -> int:
+        if (node := self.find(key)) is not None:
+            return node
         parents = ", ".join(self.keys[self.tree.n_leaves :][:8])
         raise VolvizError(
             f'There is no cluster "{key}". They are numbered 1 to {self.tree.n_leaves}'
@@ -77,13 +119,22 @@ class Clusters:
         leaves = self.tree.leaves_under(node)
         if key in names:
             return names[key]
-        if self.given_names and len(leaves) <= 2:
-            return " + ".join(self.given_names[leaves.start : leaves.stop])
+        given = self.given_names[leaves.start : leaves.stop]
+        if 1 <= len(given) <= 2 and all(given):
+            return " + ".join(given)
         if node == self.tree.root:
             return "All rows"
         if len(leaves) > 1:
             return f"Clusters {leaves.start + 1}–{leaves.stop}"
         return key if bare else f"Cluster {key}"
+
+    def leaves_of(self, values: NDArray) -> Labels:
+        """Return the leaves of points that are not rows of a table, so that no gate sees them."""
+        assert self.assigner is not None
+        leaves = self.assigner.assign(values)[0]
+        for step in self.steps:
+            leaves = step.apply(leaves, values)
+        return leaves
 
     def mask(self, node: int) -> NDArray[np.bool_]:
         leaves = self.tree.leaves_under(node)

@@ -1,24 +1,23 @@
 """Heckel and Hamann's method: split top-down, and take the leaves as the clusters."""
 
-import numpy as np
-from numpy.typing import NDArray
-
 from volviz.analysis.clusters.model import ClusterFit
-from volviz.base.arrays import Floats
+from volviz.analysis.clusters.rows import FeatureRows
 from volviz.methods.clustering.growth import grow_hierarchy
+from volviz.methods.connected.regions import ClusterRegions
 from volviz.scene.sections import Clustering
 from volviz.table.model import Note
 
 
-def fit(values: NDArray[np.floating], settings: Clustering, weights: Floats | None) -> ClusterFit:
+def fit(rows: FeatureRows, settings: Clustering) -> ClusterFit:
     grown = grow_hierarchy(
-        values,
+        rows.values,
         settings.clusters,
         reassign=settings.reassign,
         refine=settings.refine,
         max_error=settings.max_error,
         pca_threshold=settings.pca_threshold,
-        sample_weight=weights,
+        sample_weight=rows.weights,
         seed=settings.seed,
     )
-    return ClusterFit(grown.tree, grown.labels, grown.regions, tuple(map(Note, grown.notes)))
+    regions = ClusterRegions.of_leaves(grown.regions)
+    return ClusterFit(grown.tree, grown.labels, regions, tuple(map(Note, grown.notes)))

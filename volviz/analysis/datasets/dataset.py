@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from volviz.analysis.cache import Cache
 from volviz.analysis.clusters.model import Clusters
+from volviz.analysis.layout import Layout, Placer
 from volviz.base.arrays import Indices, Labels, Mask
 from volviz.base.errors import counted
 from volviz.table.features.matrix import FeatureMatrix
@@ -111,6 +112,14 @@ class Dataset:
         """Return the leaf of every input row."""
         return clusters.labels
 
+    def places(
+        self, features: FeatureMatrix, layout: Layout, placer: Callable[[], Placer | None]
+    ) -> NDArray[np.float32]:
+        """Return the place on the stage of every input row, or NaN."""
+        places = np.full((self.file_rows, 3), np.nan, np.float32)
+        places[self._file_positions(np.arange(len(self.table)))] = layout.positions
+        return places
+
     def write_labelled(
         self,
         features: FeatureMatrix,
@@ -134,6 +143,14 @@ class Dataset:
     def within(self, subset: Subset) -> "Dataset":
         """Return the dataset of a subset alone."""
         return type(self)(self.table, np.flatnonzero(subset.mask))
+
+    def filter_for_other_rows(self, subset: Subset) -> RowFilter | None:
+        """Return what tests the rows that are not in memory. Where there are any, it exists."""
+        return subset.row_filter()
+
+    def rows_at(self, positions: Indices) -> Indices:
+        """Return the rows of `table` that are at these positions in the input."""
+        return np.flatnonzero(np.isin(self._file_positions(np.arange(len(self.table))), positions))
 
     def positions(self, subset: Subset) -> Indices:
         """Return where the rows of a subset are in the input."""

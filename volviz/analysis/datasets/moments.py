@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from volviz.analysis.clusters.labeller import Labeller
-from volviz.analysis.clusters.model import Clusters, recounted
+from volviz.analysis.clusters.model import LEFT_OUT, Clusters, recounted
 from volviz.base.arrays import Floats
 from volviz.base.errors import counted
 from volviz.methods.clustering.moments import Moments, measure
 from volviz.methods.clustering.tree import Tree
+from volviz.methods.connected.regions import BoundedRegions
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Note, Table
 from volviz.table.notes import listed
@@ -35,7 +36,12 @@ def count_every_row(table: ScannedTable, features: FeatureMatrix, clusters: Clus
     if not table.filters and (lost := table.total - assigned):
         gaps = dict(zip((c.name for c in table.columns), merged(summaries)[0], strict=True))
         names = [name for name in features.column_names if gaps.get(name)]
-        why = f"missing values in {listed(names)}" if names else "a label that the sample lacks"
+        reasons = [f"missing values in {listed(names)}"] if names else []
+        if isinstance(clusters.assigner, BoundedRegions):
+            reasons.append("being unlike every saved cluster")
+        if any(step.gate and step.target == LEFT_OUT for step in clusters.steps):
+            reasons.append("being set aside")
+        why = ", or ".join(reasons) or "a label that the sample lacks"
         text = f"Of the whole table, {counted(lost, 'row')} had to be left out for {why}."
         notes.append(Note(text, "missing_rule"))
     return replace(clusters, tree=_remeasured(tree, total), notes=tuple(notes))
@@ -45,13 +51,7 @@ def _measure_chunk(
     labeller: Labeller, near: Floats, index: int, chunk: Table
 ) -> tuple[Moments, Summaries]:
     values, leaves, _ = labeller.members(chunk)
-    # A stand-in, which is not counted, keeps `measure` from refusing a leaf that this chunk lacks.
-    counts = np.bincount(leaves, minlength=len(near)).astype(np.float64)
-    absent = np.flatnonzero(counts == 0)
-    if len(absent):
-        values = np.concatenate([values, near[absent].astype(np.float32)])
-        leaves = np.concatenate([leaves, absent.astype(np.int32)])
-    return replace(measure(values, leaves, None, near), counts=counts), summarize(chunk)
+    return measure(values, leaves, None, near, allow_empty=True), summarize(chunk)
 
 
 def _pooled(first: Moments, second: Moments) -> Moments:

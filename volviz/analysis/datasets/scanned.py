@@ -15,9 +15,11 @@ from volviz.analysis.clusters.model import LEFT_OUT, Clusters, scaled_up
 from volviz.analysis.datasets.counts import rounded
 from volviz.analysis.datasets.dataset import Annotate, Dataset, Subset, Summary
 from volviz.analysis.datasets.moments import count_every_row
+from volviz.analysis.layout import Layout, Placer
 from volviz.base.arrays import Indices, Labels, Mask
 from volviz.base.errors import VolvizError, counted
 from volviz.table.features.matrix import FeatureMatrix
+from volviz.table.features.scaling import Scaler
 from volviz.table.model import Table
 from volviz.table.scanning.partitioned import write_folder, write_joined
 from volviz.table.scanning.scan import RowFilter, ScannedTable, filter_rows
@@ -26,7 +28,7 @@ from volviz.table.writing import with_results
 _LabelChunk = Callable[[int, Table], Labels]
 
 _ONLY_THE_SAMPLE = (
-    "This selection (single rows, neurons, or a lasso on axes that are not linear) cannot be "
+    "This selection (single rows, neurons, or a lasso on some kinds of axes) cannot be "
     "applied to the rows outside the sample. Select clusters, prototypes or ranges instead, or "
     "hold the whole table by raising --sample-rows."
 )
@@ -135,6 +137,23 @@ class SampledDataset(ScannedDataset):
         work = partial(_summarized, self._labeller(features, clusters), summarize)
         return self.table.scan.map(work, activity)
 
+    def places(
+        self, features: FeatureMatrix, layout: Layout, placer: Callable[[], Placer | None]
+    ) -> NDArray[np.float32]:
+        if self.crop is not None or (place := placer()) is None:
+            raise VolvizError(
+                "This layout cannot place the rows outside the sample. Use the projection "
+                "neighbors or pca, or hold the whole table by raising sample_rows."
+            )
+        scaler = features.scaler if layout.placer else features.scaler.uncapped()
+        work = partial(_placed, scaler, place, self.table.filters)
+        places = np.concatenate(list(self.table.scan.map(work, "Placing every row")))
+        places[self.table.positions] = layout.positions
+        return places
+
+    def filter_for_other_rows(self, subset: Subset) -> RowFilter | None:
+        return None if self.crop is not None else self._all_filters(subset)[-1]
+
     def within(self, subset: Subset) -> Dataset:
         """Draw a new sample of the subset if it can be done, so that no zoom runs out of rows."""
         if (row_filter := self._row_filter(subset)) is None:
@@ -188,6 +207,15 @@ def _positions_in_chunk(
     starts: NDArray[np.intp], filters: tuple[RowFilter, ...], index: int, chunk: Table
 ) -> NDArray[np.intp]:
     return starts[index] + filter_rows(chunk, filters, np.arange(len(chunk)))
+
+
+def _placed(
+    scaler: Scaler, place: Placer, filters: tuple[RowFilter, ...], index: int, chunk: Table
+) -> NDArray[np.float32]:
+    values, rows = scaler.transform(chunk, filter_rows(chunk, filters, np.arange(len(chunk))))
+    places = np.full((len(chunk), 3), np.nan, np.float32)
+    places[rows] = place(values)
+    return places
 
 
 def _assigned(labeller: Labeller, index: int, chunk: Table) -> Labels:

@@ -31,7 +31,8 @@ def component_coordinates(table: Table, features: FeatureMatrix, count: int) -> 
         places[features.rows] = scores[index] - direction @ center
         detail = _main_columns(features.scaler.loadings(direction), features.scaler.names)
         name = f"PC{index + 1}"
-        coordinates.append(Coordinate(f"{name} ({shares[index]:.0%})", places, detail, name=name))
+        title = f"{name} ({shares[index]:.0%})"
+        coordinates.append(Coordinate(title, places, detail, name=name, component=index))
     return coordinates
 
 

@@ -1,17 +1,13 @@
 """Placing rows on a layout that was not fitted on them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.layout import Layout
+from volviz.analysis.layout import Layout, Placer
 from volviz.base.arrays import Floats
 from volviz.table.features.matrix import FeatureMatrix
-
-Placer = Callable[[NDArray[np.float32]], NDArray[np.floating]]
-"""Takes (n, d) features to (n, 3) places on the stage. It must be picklable, for workers."""
 
 _FITTING_ROWS = 5_000
 _LINEAR = 1e-3  # On the stage, about half a pixel.
@@ -30,7 +26,7 @@ class LinearMap:
 
 def placer(features: FeatureMatrix, layout: Layout) -> Placer | None:
     """Return what places other rows as `layout` would, or None if nothing can."""
-    return linear_map(features, layout)
+    return layout.placer or linear_map(features, layout)
 
 
 def linear_map(features: FeatureMatrix, layout: Layout) -> LinearMap | None:

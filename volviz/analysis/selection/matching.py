@@ -9,9 +9,10 @@ import polars as pl
 from volviz.analysis.clusters.labeller import Labeller
 from volviz.analysis.datasets.dataset import Subset
 from volviz.analysis.fitted import Fitted, owners
+from volviz.analysis.layout import Placer
 from volviz.analysis.matrix.filling import fill_rows, in_box
 from volviz.analysis.projections.dispatch import chosen_layout
-from volviz.analysis.projections.placing import Placer, placer
+from volviz.analysis.projections.placing import placer
 from volviz.analysis.selection.geometry import in_lasso, in_ranges
 from volviz.base.arrays import Floats, Mask
 from volviz.methods.clustering.regions import Regions

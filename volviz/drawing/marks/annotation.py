@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from volviz.analysis.bodies.weights import hidden_leaves
+from volviz.analysis.clusters.model import ONE_CLOUD
 from volviz.analysis.colors import css
 from volviz.analysis.datasets.counts import node_size
 from volviz.analysis.layout import Layout
@@ -165,7 +166,8 @@ def _range_text(analysis: Analysis, rule: Range) -> str:
 
 
 def _stage_facts(analysis: Analysis, dots: Dots | None) -> list[str]:
-    layout, shown, facts = analysis.layout, analysis.shown, []
+    layout, shown = analysis.layout, analysis.shown
+    facts = [*[ONE_CLOUD] * analysis.is_one_cloud, *layout.facts]
     framed = int(np.count_nonzero(shown & layout.framed))
     if dots and dots.rows is None and analysis.progress is not None:
         facts.append("dots are prototypes, sized by their share of the rows")

@@ -13,6 +13,7 @@ from aiohttp import web
 
 from volviz.analysis.reports.labelled import write_labelled, write_selected
 from volviz.analysis.results import Analysis
+from volviz.analysis.saving import scene_with_fit
 from volviz.base.errors import VolvizError
 from volviz.base.files import plain_stem
 from volviz.base.progress import Cancelled, watching
@@ -23,7 +24,6 @@ from volviz.scene.files import fingerprint, format_scene
 from volviz.scene.model import split_settings
 from volviz.scene.schema import specs
 from volviz.web.panel import Bench, Panel, action, route
-from volviz.web.portable import on_table
 from volviz.web.widgets import button, component
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".parquet", ".h5ad")
@@ -73,7 +73,8 @@ class DownloadsPanel(Panel):
             return await self._scene_and_table(analysis, request)
         # Only the browser knows where the file goes, so no path can be relative to it.
         folder = None if data is None or self.bench.files.is_upload(data) else str(data.parent)
-        text = format_scene(analysis.scene.model_copy(update={"last_seen": folder}), None)
+        scene = await asyncio.to_thread(scene_with_fit, analysis)
+        text = format_scene(scene.model_copy(update={"last_seen": folder}), None)
         return _attachment(text.encode(), analysis, ".toml")
 
     @route("GET", "scene-table")
@@ -121,7 +122,8 @@ class DownloadsPanel(Panel):
         if self._scene_table:
             self._scene_table.unlink(missing_ok=True)
         self._scene_table = path.rename(path.with_name(name))
-        text = format_scene(on_table(analysis.scene, self._scene_table), None)
+        scene = await asyncio.to_thread(scene_with_fit, analysis)
+        text = format_scene(scene.on_table(self._scene_table), None)
         response = _attachment(text.encode(), analysis, ".toml")
         response.headers["X-Volviz-Then"] = "scene-table"
         with self.state:

@@ -16,17 +16,18 @@ class ClusteringPanel(Panel):
         control(
             "clusters",
             "Number of clusters",
-            slider=(1, 40, 1),
+            slider=(1, 60, 1),
             shown="leaf_count",
             when="!settings.labels",
         )
         control("labels", "Or labels from a column", options="columns.all")
-        control("reassign", "Reassignment after a split", when="!settings.labels")
-        control("refine", "Refine and repair", when="!settings.labels")
+        control("method", "Method", when="!settings.labels")
         with folded("Advanced"):
             control("seed")
-            control("max_error", "Stop at this error")
-            control("pca_threshold", "PCA threshold")
+            control("reassign", "Split: reassignment", when="!settings.labels")
+            control("refine", "Split: refine and repair", when="!settings.labels")
+            control("max_error", "Split: stop at this error")
+            control("pca_threshold", "Split: PCA threshold")
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         return {"leaf_count": analysis.clusters.tree.n_leaves}

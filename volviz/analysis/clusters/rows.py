@@ -1,0 +1,35 @@
+"""The rows that a clustering method is given, with what is costly to find out about them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.analysis.cache import lazy
+from volviz.base.arrays import Floats
+from volviz.methods.connected.groups import Groups, find_groups
+from volviz.methods.neighbors.graph import NeighborGraph, neighbor_graph
+
+_SKETCH_ROWS = 3_000
+
+
+class FeatureRows:
+    """An (n, d) array of features. The rows have `weights` when they are prototypes."""
+
+    def __init__(
+        self, values: NDArray[np.floating], seed: int, weights: Floats | None = None
+    ) -> None:
+        self.values, self.seed, self.weights = values, seed, weights
+
+    @lazy
+    def graph(self) -> NeighborGraph:
+        return neighbor_graph(self.values, self.seed)
+
+    @lazy
+    def sketch(self) -> NeighborGraph:
+        """A graph of fewer rows, which is enough to judge clusters that were found without one."""
+        if len(self.values) <= _SKETCH_ROWS:
+            return self.graph
+        return neighbor_graph(self.values, self.seed, _SKETCH_ROWS)
+
+    @lazy
+    def groups(self) -> Groups:
+        return find_groups(self.values, self.graph, self.seed)

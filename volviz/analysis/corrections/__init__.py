@@ -1,0 +1,1 @@
+"""Changing clusters by hand, and keeping their names with their rows."""

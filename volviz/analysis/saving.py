@@ -1,0 +1,53 @@
+"""Putting what was fitted into the scene, so that it opens the same anywhere."""
+
+from pathlib import Path
+
+import numpy as np
+
+from volviz.analysis.clusters.saved import pack_clusters
+from volviz.analysis.fitted import Fitted
+from volviz.analysis.projections.dispatch import unflattened_layout
+from volviz.analysis.projections.saved import pack_layout
+from volviz.base.files import check_destination
+from volviz.scene.files import save_scene, with_fitted_table
+from volviz.scene.fit import Fit, SavedLayout
+from volviz.scene.model import Scene
+from volviz.scene.rules import Rows
+from volviz.table.features.saved import pack_features
+
+
+def save_analysis(fitted: Fitted, path: Path) -> None:
+    """Save the scene with its fit. A table that has no file goes beside it, as Parquet."""
+    check_destination(path, fitted.scene.data)
+    scene = scene_with_fit(fitted)
+    if scene.data is None and not scene.reading.database:
+        data = path.with_suffix(".table.parquet")
+        fitted.dataset.write_input(data)
+        scene = scene.on_table(data)
+    save_scene(scene, path)
+
+
+def scene_with_fit(fitted: Fitted, *, with_layout: bool = True) -> Scene:
+    """Return the scene with its scaling, clusters and layout, and those of the scenes around it."""
+    scene = fitted.scene
+    if scene.fit and scene.fit.table and fitted.is_own_table:  # It may be saved to another file.
+        scene = with_fitted_table(scene, scene.fit.table, None)
+    fit = scene.current_fit or Fit(
+        settings=scene.fit_settings,
+        scaling=fitted.cached(pack_features, fitted.features),
+        clusters=fitted.cached(pack_clusters, fitted.unedited, fitted.features),
+    )
+    if with_layout and scene.saved_layout is None:
+        layout = unflattened_layout(fitted)
+        # A lasso that moved rows still needs the layout that it was drawn on.
+        layouts = fit.layouts if scene.edits else ()
+        if packed := fitted.cached(pack_layout, fitted.table, fitted.features, layout):
+            layouts += (SavedLayout(settings=scene.layout_settings, packed=packed),)
+        fit = fit.model_copy(update={"layouts": layouts})
+    if scene.edits and not scene.current_edits and scene.selection:  # It may speak of those edits.
+        rows = np.flatnonzero(fitted.matching(scene.selection))
+        scene = scene.selecting(Rows(rows=tuple(rows.tolist())))
+    parent = scene.outer and scene_with_fit(fitted.of(scene.outer))
+    return scene.model_copy(
+        update={"predecessor": None, "fit": fit, "edits": scene.current_edits, "parent": parent}
+    )
