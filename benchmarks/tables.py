@@ -15,3 +15,19 @@ def write_blobs(path: Path, rows: int, columns: int = 16, groups: int = 100) -> 
     }
     pl.DataFrame(values).write_parquet(path)
     return path
+
+
+def write_embeddings(path: Path, rows: int, columns: int = 384, groups: int = 30) -> Path:
+    """Write unit vectors that vary about their topics in a few directions, and their `truth`."""
+    random = np.random.default_rng(0)
+    labels = random.integers(groups, size=rows)
+    values = random.standard_normal((rows, columns), np.float32)
+    for group in range(groups):
+        members = np.flatnonzero(labels == group)
+        directions = random.normal(0, 0.35, (7, columns))
+        values[members] += (
+            directions[0] * 1.5 + random.normal(size=(len(members), 6)) @ directions[1:]
+        )
+    values /= np.linalg.norm(values, axis=1, keepdims=True)
+    pl.DataFrame(values).with_columns(truth=labels).write_parquet(path)
+    return path

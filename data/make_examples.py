@@ -1,9 +1,13 @@
-"""Write the examples of Heckel and Hamann (1998), section 7, and of Trutschl et al. (2003)."""
+"""Write the examples of Heckel and Hamann (1998), section 7, and of Trutschl et al. (2003).
+
+The linked rings are ours, and the digits come from scikit-learn.
+"""
 
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+from sklearn.datasets import load_digits
 
 
 def spheres(random: np.random.Generator) -> pl.DataFrame:
@@ -23,6 +27,22 @@ def helix(random: np.random.Generator) -> pl.DataFrame:
     return pl.DataFrame(points, schema=["x", "y", "z"])
 
 
+def rings(random: np.random.Generator) -> pl.DataFrame:
+    """Two unit circles, each through the other's centre, perturbed."""
+    a, b = random.uniform(0, 2 * np.pi, (2, 1500))
+    flat, upright = [np.cos(a), 0 * a, np.sin(a)], [1 + np.cos(b), np.sin(b), 0 * b]
+    points = random.normal(np.hstack([flat, upright]).T, 0.08)
+    ring = np.repeat(["flat", "upright"], len(a))
+    return pl.DataFrame(points, schema=["x", "y", "z"]).with_columns(ring=ring)
+
+
+def digits() -> pl.DataFrame:
+    """scikit-learn's 8 × 8 images of digits, with each digit spelled out."""
+    found, words = load_digits(), "zero one two three four five six seven eight nine"
+    pixels = pl.DataFrame(found.data.astype(int), schema=list(found.feature_names))
+    return pixels.with_columns(digit=np.array(words.split())[found.target])
+
+
 def iris_rounded() -> pl.DataFrame:
     """Iris with both sepal columns rounded half up, which leaves 11 distinct pairs."""
     iris = pl.read_csv(Path(__file__).with_name("iris.csv"))
@@ -30,7 +50,8 @@ def iris_rounded() -> pl.DataFrame:
 
 
 if __name__ == "__main__":
-    for make in (spheres, helix):
+    for make in (spheres, helix, rings):
         table = make(np.random.default_rng(1998))
         table.write_csv(Path(__file__).with_name(f"{make.__name__}.csv"), float_precision=4)
+    digits().write_csv(Path(__file__).with_name("digits.csv"))
     iris_rounded().write_csv(Path(__file__).with_name("iris_rounded.csv"))

@@ -1,0 +1,34 @@
+"""What a user would run instead of volviz: 50 principal components, UMAP and HDBSCAN."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+from sklearn.cluster import HDBSCAN
+from sklearn.decomposition import PCA
+from sklearn.preprocessing import scale
+
+
+def prepared(frame: pl.DataFrame) -> NDArray[np.float64]:
+    """Return the standardized columns, cut to 50 components. A vector gives its elements."""
+    parts = [
+        column.explode().to_numpy().reshape(len(frame), -1) if column.dtype.is_nested() else column
+        for column in frame
+    ]
+    rows = scale(np.column_stack(parts).astype(np.float64))
+    return PCA(50, random_state=0).fit_transform(rows) if min(rows.shape) > 50 else rows
+
+
+def umap_layout(rows: NDArray, seed: int | None = None) -> NDArray:
+    from umap import UMAP
+
+    return UMAP(n_components=3, random_state=seed).fit_transform(rows)
+
+
+def hdbscan(rows: NDArray) -> NDArray[np.intp]:
+    """Return HDBSCAN's clusters of at least 1 % of the rows, with noise given to the nearest."""
+    model = HDBSCAN(min_cluster_size=max(10, len(rows) // 100), min_samples=10, copy=True)
+    labels = model.fit_predict(rows)
+    if (labels < 0).all():
+        return np.zeros_like(labels)
+    return labels[labels >= 0][KDTree(rows[labels >= 0]).query(rows)[1]]
