@@ -14,7 +14,7 @@ from typing import Any, BinaryIO, Protocol, cast
 
 import polars as pl
 
-from volviz.base.errors import VolvizError
+from volviz.base.errors import MissingFile, VolvizError
 from volviz.base.progress import report
 from volviz.table.formats.arrays import read_object
 from volviz.table.formats.columnar import (
@@ -31,6 +31,7 @@ from volviz.table.formats.text.dialect import SPACES
 from volviz.table.model import Origin
 from volviz.table.notes import listed
 from volviz.table.options import DecimalMark, Reading
+from volviz.table.scanning.stamps import Stamp
 
 CHUNK_CELLS = 2**22
 CHUNK_BYTES = 2**24
@@ -51,6 +52,7 @@ class Chunks:
     name: str
     each: tuple[Chunk, ...]
     origin: Origin = field(default_factory=Origin)
+    stamp: Stamp | None = None
 
 
 @dataclass(frozen=True)
@@ -258,6 +260,4 @@ def _naming(path: Path) -> Iterator[None]:
     except PermissionError:
         raise VolvizError(f"Cannot read {path}: Permission denied.") from None
     except FileNotFoundError:
-        raise VolvizError(
-            f"There is no file {path}. With Dask, every worker must find it under that path."
-        ) from None
+        raise MissingFile(f"There is no file {path}.") from None

@@ -32,6 +32,7 @@ from volviz.table.scanning.chunks import (
     text_layout,
 )
 from volviz.table.scanning.engine import Engine, Result
+from volviz.table.scanning.stamps import Stamp
 from volviz.table.statistics import describe_columns, merged, summarize
 
 RowFilter = Callable[[Table], NDArray[np.bool_]]
@@ -97,7 +98,7 @@ class Scan:
 
     def map(self, work: Callable[[int, Table], Result], activity: str) -> Iterator[Result]:
         """Yield ``work(index, table)`` for each chunk, in order. `work` may run in a worker."""
-        return self.engine.map(partial(self.reader.run, work), self.chunks.each, activity)
+        return _pass(self.engine, partial(self.reader.run, work), self.chunks, activity)
 
 
 class ScannedTable(Table):
@@ -159,17 +160,23 @@ def open_table(
     """Read a file whole or, if it is large and can be read in chunks, scan it."""
     if path is None or reading.reshapes:
         return read_table(path, reading)
-    if is_parquet(path):
+    with (stamp := Stamp.of(path)).explaining():
+        return _open_file(stamp, reading, sample_rows, engine)
+
+
+def _open_file(stamp: Stamp, reading: Reading, sample_rows: int | None, engine: Engine) -> Table:
+    if is_parquet(path := stamp.path):
         chunks, rows, width = parquet_chunks(path)
         size = sample_rows or _sample_size(rows, width)
         # Even a small folder is read part by part, so that a damaged one can be named.
         if size < rows or path.is_dir() or not engine.is_local:
-            return _sampled(chunks, rows, size, reading, engine)
+            return _sampled(replace(chunks, stamp=stamp), rows, size, reading, engine)
     elif _may_be_large(path, sample_rows) and (found := text_layout(path, reading)):
         layout, rows = found
         size = sample_rows or _sample_size(rows, layout.sample.width)
         if size < rows:
-            return _sampled(*text_chunks(path, layout, reading), size, reading, engine)
+            chunks, rows = text_chunks(path, layout, reading)
+            return _sampled(replace(chunks, stamp=stamp), rows, size, reading, engine)
     return read_table(path, reading)
 
 
@@ -202,6 +209,13 @@ def _like(column: Column, cells: pl.Series) -> Column:
     return Column(cells, column.kind, column.unit)
 
 
+def _pass(
+    engine: Engine, work: Callable[[int, Chunk], Result], chunks: Chunks, activity: str
+) -> Iterator[Result]:
+    results = engine.map(work, chunks.each, activity)
+    return chunks.stamp.guard(results, len(chunks.each)) if chunks.stamp else results
+
+
 def _may_be_large(path: Path, sample_rows: int | None) -> bool:
     return path.is_file() and path.stat().st_size > 2 * (sample_rows or MOST_ROWS)
 
@@ -216,7 +230,7 @@ def _sample_size(rows: int, width: int) -> int:
 def _sampled(chunks: Chunks, rows: int, size: int, reading: Reading, engine: Engine) -> Table:
     """Give every row the same chance, wherever it lies. `rows` need only be about right."""
     name, rate = chunks.name, _rate(size, rows)
-    drawn = list(engine.map(partial(_draw, rate), chunks.each, f"Sampling {name}"))
+    drawn = list(_pass(engine, partial(_draw, rate), chunks, f"Sampling {name}"))
     starts = np.cumsum([0, *(height for height, _, _ in drawn)])
     if not starts[-1]:
         raise VolvizError(f"{name} has no rows of data.")
