@@ -32,7 +32,8 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def cannot_write(path: Path, error: OSError) -> VolvizError:
     """Return the message for a failed write, without the name of any draft."""
-    reason = error.strerror or re.sub(r" \(os error \d+\).*", "", str(error))  # As Polars puts it.
+    wrapped = re.search(r"([^:]+) \(os error \d+\)", str(error))  # As Polars puts it.
+    reason = error.strerror or (wrapped[1].strip() if wrapped else str(error))
     return VolvizError(f"Cannot write {path}: {reason.rstrip('.')}.")
 
 

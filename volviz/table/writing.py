@@ -1,11 +1,13 @@
 """Writing a table, with results beside its columns."""
 
 import codecs
+import io
 import shutil
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from math import prod
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import polars as pl
@@ -114,7 +116,7 @@ def write_table(frame: pl.DataFrame, path: Path, origin: Origin = _UNKNOWN) -> N
             else:
                 raise VolvizError(f"Cannot write {path}: only a whole table can be an .h5ad file.")
         except pl.exceptions.PolarsError as error:
-            raise VolvizError(f"Cannot write {path}: {str(error).splitlines()[0]}.") from error
+            raise OSError(str(error).splitlines()[0]) from error
 
 
 def write_text(
@@ -221,6 +223,13 @@ def _as_scalar(series: pl.Series) -> pl.Series:
     return as_json(series) if dtype.is_nested() else series
 
 
+class _LastingBuffer(io.BytesIO):
+    """After a failure, XlsxWriter's archive still writes to its file when it is collected."""
+
+    def close(self) -> None:
+        pass
+
+
 def _write_workbook(frame: pl.DataFrame, path: Path) -> None:
     import xlsxwriter
 
@@ -230,10 +239,13 @@ def _write_workbook(frame: pl.DataFrame, path: Path) -> None:
             f"has {frame.height:,} and {frame.width:,}. Write .csv or .parquet instead."
         )
     frame = pl.DataFrame([_for_sheet(series) for series in frame])
+    # After a failure, XlsxWriter would leave its scratch files.
+    packed, options = _LastingBuffer(), {"constant_memory": True, "nan_inf_to_errors": True}
     try:
-        with xlsxwriter.Workbook(
-            path, {"constant_memory": True, "nan_inf_to_errors": True}
-        ) as book:
+        with (
+            TemporaryDirectory(prefix="volviz-", ignore_cleanup_errors=True) as scratch,
+            xlsxwriter.Workbook(packed, options | {"tmpdir": scratch}) as book,
+        ):
             sheet = book.add_worksheet()
             sheet.freeze_panes(1, 0)
             bold = book.add_format({"bold": True})
@@ -258,7 +270,8 @@ def _write_workbook(frame: pl.DataFrame, path: Path) -> None:
                     if cell is not None:
                         write(row, index, cell, style)
     except xlsxwriter.exceptions.XlsxFileError as error:
-        raise OSError(str(error)) from error
+        raise (error.__context__ or OSError(str(error))) from None
+    path.write_bytes(packed.getbuffer())
 
 
 def _for_sheet(series: pl.Series) -> pl.Series:

@@ -12,8 +12,9 @@ from typing import Any
 import polars as pl
 
 from volviz.base.errors import VolvizError
-from volviz.base.files import check_destination, replacing
+from volviz.base.files import cannot_write, check_destination, replacing
 from volviz.base.progress import Cancelled, report
+from volviz.base.signals import unwinding_on_signals
 from volviz.table.model import Origin, Table
 from volviz.table.scanning.scan import Scan
 from volviz.table.writing import (
@@ -45,7 +46,7 @@ def write_joined(scan: Scan, results: Results, path: Path) -> None:
     with _draft_folder(path) as folder:
         parts = _write_parts(scan, results, folder, suffix if suffix in SEPARATORS else ".arrow")
         if suffix == ".xlsx":
-            rows = pl.concat(map(pl.scan_ipc, parts), how="vertical_relaxed")
+            rows = _scan_parts(parts)
             if rows.select(pl.len()).collect().item() > SHEET_ROWS:
                 raise VolvizError(f"A sheet holds {SHEET_ROWS:,} rows. Write .csv or .parquet.")
             write_table(rows.collect(), path, scan.origin)
@@ -85,16 +86,17 @@ def check_folder(path: Path) -> None:
 @contextmanager
 def _draft_folder(path: Path) -> Iterator[Path]:
     folder = path.absolute().with_name(f".volviz-{secrets.token_hex(4)}")
-    try:
-        folder.mkdir()
-        yield folder
-    except OSError as error:
-        raise VolvizError(f"Cannot write {path}: {error.strerror or error}.") from error
-    finally:
-        # Once it is renamed, a chunk that is still running cannot add a part behind our back.
-        with suppress(OSError):
-            folder = folder.rename(folder.with_name(folder.name + "-old"))
-        shutil.rmtree(folder, ignore_errors=True)
+    with unwinding_on_signals():
+        try:
+            folder.mkdir()
+            yield folder
+        except OSError as error:
+            raise cannot_write(path, error) from error
+        finally:
+            # Once it is renamed, a chunk that is still running cannot add a part behind our back.
+            with suppress(OSError):
+                folder = folder.rename(folder.with_name(folder.name + "-old"))
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _write_parts(scan: Scan, results: Results, folder: Path, suffix: str) -> list[Path]:
@@ -111,14 +113,23 @@ def _write_part(
     if not folder.is_dir():
         raise VolvizError(f"A Dask worker cannot see the folder {folder.parent}, to write there.")
     frame, path = results(index, chunk), folder / f"part-{index:05}{suffix}"
-    with replacing(path) as draft:  # The chunk may be run twice, if a worker is thought dead.
+    draft = folder / f".{secrets.token_hex(4)}"  # It may be run twice, if a worker is thought dead.
+    try:
         if suffix in SEPARATORS:
             write_text(frame, draft, origin, SEPARATORS[suffix], header=index == 0)
         elif suffix == ".parquet":
             write_parquet(frame, draft, origin)
         else:
             frame.write_ipc(draft, compression="lz4")
+    except pl.exceptions.PolarsError as error:
+        raise OSError(str(error).splitlines()[0]) from error
+    draft.replace(path)
     return path
+
+
+def _scan_parts(parts: list[Path]) -> pl.LazyFrame:
+    """A folder's name is no pattern, though it may look like one: ``out [2026]``."""
+    return pl.concat([pl.scan_ipc(part, glob=False) for part in parts], how="vertical_relaxed")
 
 
 def _join_text(parts: list[Path], path: Path, activity: str) -> None:
@@ -130,7 +141,7 @@ def _join_text(parts: list[Path], path: Path, activity: str) -> None:
 
 
 def _join_parquet(parts: list[Path], path: Path, activity: str, origin: Origin) -> None:
-    schema = pl.concat(map(pl.scan_ipc, parts), how="vertical_relaxed").collect_schema()
+    schema = _scan_parts(parts).collect_schema()
     # Polars asks for the frames on a thread of its own, and wraps what is raised there.
     context, cancelled = copy_context(), list[Cancelled]()
 

@@ -1,7 +1,9 @@
 """Writing .h5ad files: a copy of the source with the results in `obs`, or a new one."""
 
+import io
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,19 +20,52 @@ from volviz.table.parsing.vectors import as_json
 
 def write_anndata(table: Table, annotate: Callable[[Table], pl.DataFrame], path: Path) -> None:
     """Write `table` with the results that `annotate` adds to any of its columns."""
-    import h5py
-
     results = annotate(Table(table.name, ()))
     if "cluster" in results.columns:  # Scanpy takes only a category for groups.
         numbers = results["cluster"].drop_nulls().unique().sort().cast(pl.String)
         results = results.with_columns(pl.col("cluster").cast(pl.String).cast(pl.Enum(numbers)))
     if (source := table.origin.anndata) is not None:
         shutil.copyfile(source, path)
-        with h5py.File(path, "r+") as file:
+        with _writing(path, "r+") as file:
             if not is_array(file["obs"]):  # Else it is of a version before 0.7.
                 return _add_results(file["obs"], results)
-    with h5py.File(path, "w") as file:
+    with _writing(path, "w") as file:
         return _write_new(file, table, annotate, results)
+
+
+class _QuietFile(io.FileIO):
+    """Keeps a failed write from HDF5, which would print errors for every object that it holds."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data).cast("B")
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return memoryview(data).nbytes
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return size or 0
+
+
+@contextmanager
+def _writing(path: Path, mode: str) -> Iterator[Any]:
+    import h5py
+
+    with _QuietFile(path, "w+" if mode == "w" else "r+") as raw:
+        try:
+            with h5py.File(raw, mode) as file:
+                yield file
+        finally:
+            if raw.failure:
+                raise raw.failure
 
 
 def _add_results(obs: Any, results: pl.DataFrame) -> None:
