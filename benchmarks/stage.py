@@ -14,6 +14,8 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
+import polars as pl
 from playwright.sync_api import Browser
 
 from benchmarks.tables import write_blobs
@@ -29,6 +31,14 @@ def running(source: Path) -> Iterator[None]:
     """Make ``python -m volviz`` run the code in a folder."""
     with chdir(source), patch.dict(os.environ, PYTHONPATH=str(source)):
         yield
+
+
+def write_groups(path: Path, groups: int) -> Path:
+    """Write groups of 100 rows with their labels, so that no clustering is part of the time."""
+    random, labels = np.random.default_rng(0), np.repeat(np.arange(groups), 100)
+    points = random.normal(0, 8, (groups, 3))[labels] + random.normal(size=(len(labels), 3))
+    pl.DataFrame(points, schema=["x", "y", "z"]).with_columns(group=labels).write_parquet(path)
+    return path
 
 
 def frame_rate(browser: Browser, *arguments: object) -> float:
@@ -59,13 +69,14 @@ def main() -> None:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder / RELEASE, filter="data")
-        table = write_blobs(folder / "many.parquet", 100_000, columns=3, groups=1_000)
-        contours = (table, "--mode", "contour", "-o", folder / "out.png")
+        table = write_groups(folder / "many.parquet", 1_000)
+        few = write_groups(folder / "few.parquet", 9)
+        contours = ("--labels", "group", "--mode", "contour", "-o", folder / "out.png")
         results = []
         for source, title in ((folder / RELEASE, RELEASE), (ROOT, "now")):
             with running(source):
-                cost(*contours, "--clusters", 9)  # Compiles the kernels.
-                results.append((frame_rate(browser), *cost(*contours, "--clusters", 1_000)))
+                cost(few, *contours)  # Compiles the kernels.
+                results.append((frame_rate(browser), *cost(table, *contours)))
             verdict(f"Turning the penguins, {title}", results[-1][0], "/s")
             verdict(f"1,000 clusters in contour, {title}: CPU", results[-1][1], "s")
             verdict("  and memory", results[-1][2], "GB")

@@ -47,6 +47,8 @@ class Analysis(Fitted):
     """The table, when the scene names no file."""
     engine: Engine = field(default_factory=Engine)
     """What runs the passes over a table that is scanned."""
+    software: bool = False
+    """Whether its picture is to move with no graphics card. It gets fewer dots and triangles."""
     remarks: tuple[Note, ...] = field(default=(), compare=False)
     """What became of names and edits on the way to this scene. The next one starts with none."""
 

@@ -1,7 +1,7 @@
 """The scene that is open on the desktop, and what keys, widgets and controllers can do to it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from time import monotonic
@@ -12,7 +12,6 @@ from volviz.base.errors import FileChanged, VolvizError
 from volviz.base.files import plain_stem
 from volviz.desktop.sliders import Slider, sliders
 from volviz.drawing.layers import draw
-from volviz.drawing.marks.rows import for_software
 from volviz.drawing.picture import Picture
 from volviz.drawing.text.panels import Line, card_lines
 from volviz.export.formats import export
@@ -35,7 +34,7 @@ class Explorer:
     """Edits the scene in the background, and replaces `shown` when a change is ready."""
 
     def __init__(self, analysis: Analysis, software: bool = False) -> None:
-        """`software` says that there is no graphics card, so that fewer dots are drawn."""
+        """`software` says that there is no graphics card, so that less is drawn."""
         self._software = software
         if (mode := analysis.scene.display.mode) in FLAT_MODES:
             raise VolvizError(f"The mode {mode} is not 3D. Open it with volviz view or render.")
@@ -115,7 +114,7 @@ class Explorer:
 
     def prepare(self, analysis: Analysis) -> Callable[[], None]:
         shown = Shown(
-            analysis.cached(draw, for_software(analysis) if self._software else analysis),
+            analysis.cached(draw, replace(analysis, software=self._software)),
             card_lines(analysis),
             sliders(analysis),
         )

@@ -29,21 +29,37 @@ def overlay(picture: Picture, view: View, page: Page) -> list[Item]:
         if text.x + text.half[0] < area[1, 0] + padding and text.y < area[1, 1]
     ]
     items += body_names(picture, view, page)
+    heights = on_page(picture.extent)[:, 1]  # After a zoom, shapes lie under the title and caption.
+    under = (heights < area[0, 1] - padding).any() or (heights > area[1, 1] + padding).any()
+    halo = theme.background * bool(under)
     title = fitted(picture.title, STYLE.title_size, width - 2 * padding, bold=True)
     items.append(
-        Text(padding, STYLE.heading / 2 + 2, title, STYLE.title_size, theme.text, bold=True)
+        Text(
+            padding,
+            STYLE.heading / 2 + 2,
+            title,
+            STYLE.title_size,
+            theme.text,
+            bold=True,
+            halo=halo,
+        )
     )
     lines = wrapped(" · ".join(picture.caption), STYLE.tick_size, width - 2 * padding)
     for index, line in enumerate(lines):
         y = height - padding - STYLE.caption_line * (len(lines) - 1 - index)
-        items.append(Text(padding, y, line, STYLE.tick_size, theme.muted))
-    column = page.plot_size[0] / page.scale, width - padding, STYLE.heading + 22, area[1, 1]
+        items.append(Text(padding, y, line, STYLE.tick_size, theme.muted, halo=halo))
+    column = (
+        page.plot_size[0] / page.scale + STYLE.legend_gap,
+        width - padding,
+        STYLE.heading + 22,
+        area[1, 1],
+    )
     return [*items, *_legend_items(picture.legends, theme, *column)]
 
 
 def body_names(picture: Picture, view: View, page: Page) -> list[Text]:
     on_page = partial(page.places, view)
-    return [*placed_names(picture, on_page, view.basis[0], page.plot_area(picture))]
+    return [*placed_names(picture, on_page, view.basis, page.plot_area(picture))]
 
 
 def _legend_items(

@@ -13,6 +13,7 @@ class Style(NamedTuple):
     least_scale: float = 0.82
     legend_width: float = 190
     legend_share: float = 0.27  # Of a narrow page.
+    legend_gap: float = 5
     padding: float = 14
     heading: float = 38  # The height of the title's band.
     caption_line: float = 16
@@ -33,6 +34,7 @@ class Style(NamedTuple):
     name_room: float = 150
     name_gap: float = 3  # Kept clear around each name.
     name_halo: float = 1.6
+    name_cover: int = 2  # The most bodies in front of one that is named.
     name_share: float = 0.1  # Of the plot. When names cover this much, the rest wait for a zoom.
 
     depth_range: float = 4  # On the stage, to either side of the point looked at.

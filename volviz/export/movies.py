@@ -14,7 +14,6 @@ from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.drawing.framing import framing, framing_from
 from volviz.drawing.layers import draw
-from volviz.drawing.marks.rows import for_software
 from volviz.drawing.page import Page
 from volviz.drawing.picture import Picture
 from volviz.drawing.vtk.offscreen import offscreen
@@ -44,8 +43,7 @@ def write_movie(analysis: Analysis, path: Path, output: Output) -> None:
     if suffix == ".mp4":  # Players need even sides.
         width, height = width - width % 2, height - height % 2
     output = output.model_copy(update={"size": (width, height)})
-    if offscreen().is_software:
-        analysis = for_software(analysis)
+    analysis = replace(analysis, software=offscreen().is_software)
     film = _orbit if output.motion == "orbit" else _walk
     frames = film(analysis, output, max(round(output.duration * rate), 2))
     source = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {rate} -i -"

@@ -73,38 +73,53 @@ def _variance_floor(points: Floats) -> Floats:
 def _tightest_mixture(points: Floats, weights: Floats, floor: Floats) -> Mixture:
     cut = 2 * len(points) // 3
     seen, unseen = (points[:cut], weights[:cut]), (points[cut:], weights[cut:])
-    best = mixture = single_gaussian(*seen, floor)
-    likelihood, volume = _judged(mixture, *unseen)
-    least = volume - _FIRST_SAVING - 1 / np.sqrt(len(points) - cut)  # The last is for chance.
+    best = mixture = single = single_gaussian(*seen, floor)
+    plain = likelihood = _likelihood(single, *unseen)
+    least = None
     for count in _PART_COUNTS:
-        extents = mixture.shares * np.linalg.eigvalsh(mixture.covariances)[:, -1]
+        extents = mixture.shares * mixture.covariances.trace(axis1=1, axis2=2)
         chosen = np.argsort(-extents, kind="stable")
         chosen = chosen[mixture.shares[chosen] * cut >= 2 * _ROWS_PER_PART]
         if not len(chosen):
             break
         mixture = mixture.split(chosen[: count - len(extents)])
         mixture = mixture.refined(*seen, floor, _ROUNDS, nearest=2)
-        before, (likelihood, volume) = likelihood, _judged(mixture, *unseen)
-        if (cost := volume + _SAVING * np.log2(len(mixture.shares))) < least:
-            best, least = mixture, cost
+        before, likelihood = likelihood, _likelihood(mixture, *unseen)
+        # What is no likelier is no tighter, which spares most round clusters their volumes.
+        if likelihood > plain:
+            if least is None:  # The last term is for chance.
+                least = _log_volume(single, *unseen) - _FIRST_SAVING - (len(points) - cut) ** -0.5
+            cost = _log_volume(mixture, *unseen) + _SAVING * np.log2(len(mixture.shares))
+            if cost < least:
+                best, least = mixture, cost
+                continue
         # A ring gains nothing from two parts, but by eight a shape shows in the likelihood.
-        elif count >= 8 and likelihood < before + _SAVING:
+        if count >= 8 and likelihood < before + _SAVING:
             break
     return best
 
 
-def _judged(mixture: Mixture, points: Floats, weights: Floats) -> tuple[float, float]:
-    """Return the points' mean log density, and the log volume of the region that holds most."""
-    mixture = mixture._replace(covariances=_STRETCH * mixture.covariances)
-    densities = mixture.log_density(points)
-    levels = _levels(densities, weights, np.array(_JUDGED_SHARES))
-    # The volume is found by importance sampling, from the mixture itself.
+def _stretched(mixture: Mixture) -> Mixture:
+    return mixture._replace(covariances=_STRETCH * mixture.covariances)
+
+
+def _likelihood(mixture: Mixture, points: Floats, weights: Floats) -> float:
+    """Return the mean log density, in which the points that no body would hold count alike."""
+    densities = _stretched(mixture).log_density(points)
+    least = _levels(densities, weights, np.array(_JUDGED_SHARES[-1]))
+    return float(np.maximum(densities, least) @ weights / weights.sum())
+
+
+def _log_volume(mixture: Mixture, points: Floats, weights: Floats) -> float:
+    """Return the log volume of the densest region that holds most of the points."""
+    mixture = _stretched(mixture)
+    levels = _levels(mixture.log_density(points), weights, np.array(_JUDGED_SHARES))
+    # It is found by importance sampling, from the mixture itself.
     parts = np.searchsorted(np.cumsum(mixture.shares), (np.arange(len(_DRAWS)) + 0.5) / len(_DRAWS))
     offsets = np.einsum("nij,nj->ni", np.linalg.cholesky(mixture.covariances)[parts], _DRAWS)
     drawn = mixture.log_density(mixture.means[parts] + offsets)
     inside = drawn >= np.minimum(levels, drawn.max())[:, None]
-    volumes = inside @ np.exp(-drawn) / len(drawn)
-    return np.average(np.maximum(densities, levels[-1]), weights=weights), np.log(volumes).mean()
+    return float(np.log(inside @ np.exp(-drawn) / len(drawn)).mean())
 
 
 def _levels(values: Floats, weights: Floats, shares: Floats) -> Floats:

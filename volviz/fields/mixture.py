@@ -47,11 +47,7 @@ class Mixture(NamedTuple):
         parts the halves of a split much sooner.
         """
         mixture = Mixture(*(array.copy() for array in self))
-        spread = (np.ptp(points, axis=0) > 0).astype(np.float64)
-        for index in range(rounds):
-            if index < nearest:
-                mixture.covariances[:] = floor.min() * np.eye(3)
-            _maximize(mixture, _expect(mixture, points, weights), floor, spread)
+        _refine(mixture, points, weights, floor, rounds, nearest)
         return mixture
 
 
@@ -59,6 +55,23 @@ def single_gaussian(points: Floats, weights: Floats, floor: Floats) -> Mixture:
     mean = weights @ points / weights.sum()
     covariance = (points - mean).T * weights @ (points - mean) / weights.sum()
     return Mixture(np.ones(1), mean[None], (covariance + np.diag(floor))[None])
+
+
+@kernel
+def _refine(
+    mixture: Mixture, points: Floats, weights: Floats, floor: Floats, rounds: int, nearest: int
+) -> None:
+    spread = np.zeros(3)
+    for row in range(len(points)):
+        for axis in range(3):
+            if points[row, axis] != points[0, axis]:
+                spread[axis] = 1.0
+    for index in range(rounds):
+        for k in range(len(mixture.shares) if index < nearest else 0):
+            for i in range(3):
+                for j in range(3):
+                    mixture.covariances[k, i, j] = min(floor[0], floor[1], floor[2]) * (i == j)
+        _maximize(mixture, _expect(mixture, points, weights), floor, spread)
 
 
 @kernel

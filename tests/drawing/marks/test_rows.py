@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -8,7 +10,6 @@ from tests.shapes import labelled
 from volviz.analysis.colors import parse_colors
 from volviz.api import analyze
 from volviz.drawing.layers import draw
-from volviz.drawing.marks.rows import for_software
 from volviz.drawing.picture import Dots, Lines, Surface
 from volviz.scene.rules import Rows
 
@@ -26,7 +27,7 @@ def large():
 
 
 def test_every_row_is_drawn_unless_the_renderer_is_slow(large):
-    picture, slow = draw(large), draw(for_software(large))
+    picture, slow = draw(large), draw(replace(large, software=True))
     assert len(dots_of(picture).rows) == large.layout.framed.sum() > 149_900
     assert "sample" not in " ".join(picture.caption)
     assert "dots are a uniform sample of 100,000" in " ".join(slow.caption)

@@ -24,6 +24,7 @@ from volviz.fields.surfaces import body_surface
 
 _NEUTRAL = {"dark": "#9aa3b2", "light": "#8a919e"}
 _TRIANGLES, _MOST_PER_BODY = 300_000, 6_000  # In all, and for one, at the usual resolution.
+_FEWER_IN_SOFTWARE = 4
 _USUAL_SPACING = 0.012
 _MOST_SPOTS = 9
 _MOST_SPELLED_OUT = 6  # With more bodies, "Cluster 17" is written as "17".
@@ -53,14 +54,15 @@ def _grey(bodies: BodySet, theme: str) -> BodySet:
 def surface_maker(analysis: Analysis, t: float) -> Callable[[int], Contour | None]:
     """Return the function that gives a node's surface at the distance `t`, and remembers it."""
     count = len(analysis.clusters.tree.level(analysis.level))
-    return analysis.cached(_surface_maker, analysis.shapes, analysis.bodies.spacing, t, count)
+    spacing = analysis.bodies.spacing
+    triangles = min(_TRIANGLES / count, _MOST_PER_BODY) * max(_USUAL_SPACING / spacing, 1) ** 2
+    triangles /= _FEWER_IN_SOFTWARE if analysis.software else 1
+    return analysis.cached(_surface_maker, analysis.shapes, spacing, t, triangles)
 
 
 def _surface_maker(
-    shapes: Shapes, spacing: float, t: float, count: int
+    shapes: Shapes, spacing: float, t: float, triangles: float
 ) -> Callable[[int], Contour | None]:
-    triangles = min(_TRIANGLES / count, _MOST_PER_BODY) * max(_USUAL_SPACING / spacing, 1) ** 2
-
     @cache
     def surface(node: int) -> Contour | None:
         floor = FLOOR_IN_CELLS * spacing

@@ -133,14 +133,9 @@ def on_background(colors: Floats, strength: float, theme: str) -> Floats:
 
 def most_rows(analysis: Analysis) -> int:
     most = analysis.scene.display.max_rows
-    return MAX_DOTS if most == "auto" else most
-
-
-def for_software(analysis: Analysis) -> Analysis:
-    """Return the analysis with no more dots than can be turned fluidly without a graphics card."""
-    if analysis.scene.display.max_rows != "auto" or len(analysis.table) <= _ROWS_IN_SOFTWARE:
-        return analysis
-    return analysis.of(analysis.scene.with_settings(max_rows=_ROWS_IN_SOFTWARE))
+    if most == "auto":
+        return _ROWS_IN_SOFTWARE if analysis.software else MAX_DOTS
+    return most
 
 
 def drawn_rows(analysis: Analysis) -> Indices:

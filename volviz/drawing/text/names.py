@@ -19,15 +19,16 @@ def name_text(name: str) -> tuple[str, float]:
 
 
 def placed_names(
-    picture: Picture, on_page: Callable[[Floats], Floats], right: Floats, area: Floats
+    picture: Picture, on_page: Callable[[Floats], Floats], basis: Floats, area: Floats
 ) -> Iterator[Text]:
     """Yield the names that have room, in order of importance.
 
-    Each takes the one of its free spots that the fewest other bodies lie before or behind.
+    Each takes the one of its free spots that the fewest other bodies lie before or behind. A body
+    that is buried behind several others is not named, since its name would seem to be theirs.
 
     Parameters
     ----------
-    right : the unit vector that points across the screen
+    basis : the eye's right, up and backward
     area : the top left and the bottom right corner of where names may be
     """
     if not picture.names:
@@ -35,7 +36,8 @@ def placed_names(
     spots = np.concatenate([name.spots for name in picture.names])
     owners = np.repeat(np.arange(len(picture.names)), [len(name.spots) for name in picture.names])
     places = on_page(spots[:, :3])
-    reaches = np.linalg.norm(on_page(spots[:, :3] + spots[:, 3:] * right) - places, axis=1)
+    reaches = np.linalg.norm(on_page(spots[:, :3] + spots[:, 3:] * basis[0]) - places, axis=1)
+    fronts = spots[:, :3] @ basis[2]
     budget, taken = STYLE.name_share * np.ptp(area, axis=0).prod(), np.empty((0, 2, 2))
     for index, name in enumerate(picture.names):
         text, width = name_text(name.text)
@@ -45,10 +47,13 @@ def placed_names(
         meets = (np.abs(own[:, None] - taken[:, 0]) < taken[:, 1] + half).all(axis=2).any(axis=1)
         if not len(free := own[inside & ~meets]):
             continue
+        others = (np.linalg.norm(free[:, None] - places, axis=2) < reaches) & (owners != index)
+        covering = others[best := np.argmin([len(set(owners[row])) for row in others])]
+        if len(set(owners[covering & (fronts > fronts[owners == index][0])])) > STYLE.name_cover:
+            continue
         if (budget := budget - 4 * half.prod()) < 0:
             return
-        others = (np.linalg.norm(free[:, None] - places, axis=2) < reaches) & (owners != index)
-        x, y = free[np.argmin([len(set(owners[row])) for row in others])]
+        x, y = free[best]
         taken = np.append(taken, [[(x, y), half]], axis=0)
         theme = picture.theme
         yield Text(x, y, text, STYLE.name_size, theme.text, "center", True, halo=theme.background)

@@ -1,6 +1,6 @@
 // Places the bodies' names on the screen, as text/names.py does.
 
-import { along, onPage } from "./camera.js";
+import { along, dot, onPage } from "./camera.js";
 import { FONT } from "./lettering.js";
 
 /** @typedef {{text: string, width: number, spots: number[][]}} Name */
@@ -18,7 +18,8 @@ export function placeNames({ names, style }, view, page) {
   const spots = names.map((name) =>
     name.spots.map(([x, y, z, radius]) => {
       const place = seen([x, y, z]);
-      return { place, reach: distance(place, seen(along([x, y, z], view.basis[0], radius))) };
+      const reach = distance(place, seen(along([x, y, z], view.basis[0], radius)));
+      return { place, reach, front: dot([x, y, z], view.basis[2]) };
     }),
   );
   const [low, high] = page.area;
@@ -32,16 +33,29 @@ export function placeNames({ names, style }, view, page) {
       .filter((place) => place.every((x, i) => x - half[i] >= low[i] && x + half[i] <= high[i]))
       .filter((place) => !placed.some((other) => overlaps(place, half, other)));
     if (!free.length) continue;
+    const covers = free.map((place) => covering(spots, index, place, -Infinity));
+    const place = free[covers.indexOf(Math.min(...covers))];
+    if (covering(spots, index, place, spots[index][0].front) > style.name_cover) continue;
     budget -= 4 * half[0] * half[1];
     if (budget < 0) break;
-    const others = spots.filter((_, owner) => owner !== index);
-    const covers = free.map(
-      (place) =>
-        others.filter((own) => own.some((spot) => distance(spot.place, place) < spot.reach)).length,
-    );
-    placed.push({ text, place: free[covers.indexOf(Math.min(...covers))], half });
+    placed.push({ text, place, half });
   }
   return placed;
+}
+
+/**
+ * Counts the bodies but one that lie over a place, and are nearer to the eye than `front`.
+ * @param {{place: number[], reach: number, front: number}[][]} spots
+ * @param {number} except
+ * @param {number[]} place
+ * @param {number} front
+ */
+function covering(spots, except, place, front) {
+  return spots.filter(
+    (own, owner) =>
+      owner !== except &&
+      own.some((spot) => spot.front > front && distance(spot.place, place) < spot.reach),
+  ).length;
 }
 
 /**

@@ -106,7 +106,7 @@ export class Viewer extends EventTarget {
     const first = !this.picture;
     this.picture = picture;
     for (const [name, color] of Object.entries(picture.theme)) this.root.style.setProperty(`--${name}`, color);
-    for (const name of ["padding", "heading", "title_size", "tick_size", "caption_line"]) {
+    for (const name of ["padding", "legend_gap", "heading", "title_size", "tick_size", "caption_line"]) {
       this.root.style.setProperty(`--${name.replace("_", "-")}`, picture.style[name]);
     }
     if (first) this.redraw();

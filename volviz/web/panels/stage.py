@@ -4,6 +4,7 @@ import asyncio
 import gzip
 import io
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.drawing.layers import draw
 from volviz.drawing.marks.bodies import closing_in
-from volviz.drawing.marks.rows import drawn_rows, for_software
+from volviz.drawing.marks.rows import drawn_rows
 from volviz.drawing.marks.som_colors import chart, neuron_title
 from volviz.drawing.packing import describe, shape_bytes, shape_number
 from volviz.drawing.page import Page
@@ -44,7 +45,7 @@ class StagePanel(Panel):
         super().__init__(bench)
         self.picture: Picture
         self.lens_center: list[float] | None = None  # While it follows the pointer.
-        self.accelerated = False  # Until the page has said who draws, a graphics card is in doubt.
+        self.software = True  # Until the page has said who draws, a graphics card is in doubt.
         self.state.painter = "auto"
 
     def layout(self) -> None:
@@ -53,7 +54,7 @@ class StagePanel(Panel):
     def prepare(self, analysis: Analysis) -> tuple[Picture, dict[str, Any]]:
         if self.lens_center and analysis.scene.scatter.lens:
             analysis = analysis.of(analysis.scene.with_settings(lens_center=self.lens_center))
-        analysis = analysis if self.accelerated else for_software(analysis)
+        analysis = replace(analysis, software=self.software)
         picture = analysis.cached(draw, analysis)
         return picture, analysis.cached(describe, picture)
 
@@ -88,9 +89,9 @@ class StagePanel(Panel):
     @action
     def tell_painter(self, in_browser: bool, software: bool) -> None:
         """Hear who draws, and whether the browser lacks a graphics card."""
-        accelerated = not (software if in_browser else offscreen().is_software)
-        changed, self.accelerated = accelerated != self.accelerated, accelerated
-        if changed and for_software(self.session.shown) is not self.session.shown:
+        software = bool(software) if in_browser else offscreen().is_software
+        if software != self.software:
+            self.software = software
             self.session.refresh()
 
     @action
@@ -111,7 +112,7 @@ class StagePanel(Panel):
         """Show the lens under the pointer or, without a place, where it rests. It is no edit."""
         shown, self.lens_center = self.session.shown, None
         if place is not None and (moved := jittered_layout(shown)):
-            positions = moved.layout.positions[drawn_rows(for_software(shown))]
+            positions = moved.layout.positions[drawn_rows(replace(shown, software=True))]
             center = point_at(positions, self._looking(sight)[1], np.array(place))
             self.lens_center = center.round(3).tolist()
         prepared = await asyncio.to_thread(self.prepare, shown)
