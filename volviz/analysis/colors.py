@@ -65,13 +65,12 @@ def colors_apart(tree: Tree, solids: Balls) -> Floats:
     np.fill_diagonal(closeness, 0)
     likeness, own = _likeness(palette), np.arange(count) % len(palette)
     chosen = own.copy()
+    repeating = 4 * min(len(palette) / count, 1) ** 4  # With many clusters it cannot be helped.
     for _ in range(4):
         for leaf in np.argsort(tree.counts[:count], kind="stable"):  # The small ones give way.
-            uses = np.bincount(np.delete(chosen, leaf), minlength=len(palette))
-            costs = (
-                likeness[:, chosen] @ closeness[leaf]
-                + 4 * uses * (len(palette) / max(count, len(palette))) ** 4
-            )
+            uses = np.bincount(chosen, minlength=len(palette))
+            uses[chosen[leaf]] -= 1
+            costs = likeness @ np.bincount(chosen, closeness[leaf], len(palette)) + repeating * uses
             costs[own[leaf]] -= 0.3
             chosen[leaf] = costs.argmin()
     return _with_parents(tree, palette[chosen])

@@ -85,8 +85,8 @@ def _tightest_mixture(points: Floats, weights: Floats, floor: Floats) -> Mixture
         mixture = mixture.split(chosen[: count - len(extents)])
         mixture = mixture.refined(*seen, floor, _ROUNDS, nearest=2)
         before, likelihood = likelihood, _likelihood(mixture, *unseen)
-        # What is no likelier is no tighter, which spares most round clusters their volumes.
-        if likelihood > plain:
+        # What is hardly likelier is not much tighter, which spares round clusters their volumes.
+        if likelihood > plain + _SAVING:
             if least is None:  # The last term is for chance.
                 least = _log_volume(single, *unseen) - _FIRST_SAVING - (len(points) - cut) ** -0.5
             cost = _log_volume(mixture, *unseen) + _SAVING * np.log2(len(mixture.shares))

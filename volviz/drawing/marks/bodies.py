@@ -26,7 +26,7 @@ _NEUTRAL = {"dark": "#9aa3b2", "light": "#8a919e"}
 _TRIANGLES, _MOST_PER_BODY = 300_000, 6_000  # In all, and for one, at the usual resolution.
 _FEWER_IN_SOFTWARE = 4
 _USUAL_SPACING = 0.012
-_MOST_SPOTS = 9
+_SPOTS, _MOST_SPOTS = 1_200, 9  # For names: in all, and on one body.
 _MOST_SPELLED_OUT = 6  # With more bodies, "Cluster 17" is written as "17".
 
 
@@ -128,14 +128,14 @@ def body_names(analysis: Analysis, spots: dict[int, Floats] | None = None) -> tu
 
 
 def _spots(bodies: BodySet) -> dict[int, Floats]:
-    found = {}
+    found, most = {}, int(np.clip(_SPOTS // max(len(bodies.nodes), 1), 1, _MOST_SPOTS))
     for index in np.flatnonzero(bodies.finest).tolist():
         lobes, center = bodies.field.lobes(index), bodies.field.bodies.centers[index]
         spots = _spots_in(lobes, center)
         if (blend := bodies.field.blend(index)) is not None:  # A lobe only comes near the body.
             inside = blend_distances(blend, np.ascontiguousarray(spots[:, :3]))[0] < 0.95
             spots = spots[inside] if inside.any() else spots[:1]
-        found[int(bodies.nodes[index])] = spots[:_MOST_SPOTS]
+        found[int(bodies.nodes[index])] = spots[:most]
     return found
 
 
