@@ -70,7 +70,7 @@ def test_an_image_for_print_has_its_pixels_and_says_its_resolution(render):
         ("640x480", (640, 480)),
         ("254x127mm", (3000, 1500)),
         ("25.4cm x 2in", (3000, 600)),
-        ("5IN", (1500, 1200)),
+        ("5IN", (1500, 1125)),
     ],
 )
 def test_sizes_are_read_in_pixels_or_lengths(size, pixels):

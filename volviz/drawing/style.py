@@ -30,7 +30,7 @@ class Style(NamedTuple):
     title_line: float = 16
     title_room: float = 150
 
-    name_size: float = 13
+    name_size: float = 12
     name_room: float = 150
     name_gap: float = 3  # Kept clear around each name.
     name_halo: float = 1.6

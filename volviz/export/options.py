@@ -14,7 +14,7 @@ Side = Annotated[int, Field(ge=16, le=MAX_IMAGE_SIDE)]
 _PER_INCH = {"mm": 25.4, "cm": 2.54, "in": 1.0}
 _LENGTH = r"(\d+\.?\d*|\.\d+)\s*(mm|cm|in)"
 _PRINT_SIZE = re.compile(rf"\s*(?:{_LENGTH}?\s*[x×,]\s*)?{_LENGTH}\s*", re.IGNORECASE)
-_HEIGHT_SHARE = 0.8  # Of a width that is given alone.
+_HEIGHT_SHARE = 0.75  # Of a width that is given alone.
 _SMALLEST_MM = (50, 40)  # Text of a fixed size leaves no room for a plot on less.
 _PRINT_DPI = 300.0
 

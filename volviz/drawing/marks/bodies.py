@@ -27,7 +27,6 @@ _TRIANGLES, _MOST_PER_BODY = 300_000, 6_000  # In all, and for one, at the usual
 _FEWER_IN_SOFTWARE = 4
 _USUAL_SPACING = 0.012
 _SPOTS, _MOST_SPOTS = 1_200, 9  # For names: in all, and on one body.
-_MOST_SPELLED_OUT = 6  # With more bodies, "Cluster 17" is written as "17".
 
 
 def tints_rows(analysis: Analysis) -> bool:
@@ -120,8 +119,8 @@ def body_names(analysis: Analysis, spots: dict[int, Floats] | None = None) -> tu
     names = []
     for node in sorted(spots, key=lambda n: (n != analysis.focus, -clusters.tree.counts[n])):
         text, number = analysis.name(node), clusters.keys[node].replace("-", "–")
-        if len(spots) > _MOST_SPELLED_OUT and text in (f"Cluster {number}", f"Clusters {number}"):
-            text = number
+        if text in (f"Cluster {number}", f"Clusters {number}"):
+            text = number  # The legend spells it out.
         if text != "All rows":
             names.append(Name(text, spots[node]))
     return tuple(names)
