@@ -12,6 +12,7 @@ from volviz.base.arrays import Floats, Indices
 from volviz.base.kernels import kernel
 
 _PRIOR_ROWS = 2.0  # A component is rounded as if this many of its rows lay on a sphere.
+_LEAST_ROUNDING = 0.015  # Of its mean variance, so that no component is a razor-thin disc.
 _NEGLIGIBLE = -12.0  # A log ratio of densities.
 
 
@@ -153,6 +154,7 @@ def _maximize(mixture: Mixture, sums: Floats, floor: Floats, spread: Floats) -> 
             mixture.means[k, i] += sums[k, i, 3] / rows
             for j in range(3):
                 covariance[i, j] = (sums[k, i, j] - sums[k, i, 3] * sums[k, j, 3] / rows) / rows
-        rounding = (covariance[0, 0] + covariance[1, 1] + covariance[2, 2]) * _PRIOR_ROWS / 3
+        rounding = (covariance[0, 0] + covariance[1, 1] + covariance[2, 2]) / 3
+        rounding *= _LEAST_ROUNDING + _PRIOR_ROWS / (rows + _PRIOR_ROWS)
         for i in range(3):
-            covariance[i, i] += spread[i] * rounding / (rows + _PRIOR_ROWS) + floor[i]
+            covariance[i, i] += spread[i] * rounding + floor[i]
