@@ -35,6 +35,7 @@ class Style(NamedTuple):
     name_gap: float = 3  # Kept clear around each name.
     name_halo: float = 1.6
     name_cover: int = 2  # The most bodies in front of one that is named.
+    name_reach: float = 40  # A body that is drawn with this radius is named behind any number.
     name_share: float = 0.1  # Of the plot. When names cover this much, the rest wait for a zoom.
 
     depth_range: float = 4  # On the stage, to either side of the point looked at.

@@ -12,7 +12,7 @@ from volviz.base.arrays import Floats, Indices
 from volviz.base.kernels import kernel
 
 _PRIOR_ROWS = 2.0  # A component is rounded as if this many of its rows lay on a sphere.
-_LEAST_ROUNDING = 0.015  # Of its mean variance, so that no component is a razor-thin disc.
+_LEAST_ROUNDING = 0.008  # Of its mean variance, so that no component is a razor-thin disc.
 _NEGLIGIBLE = -12.0  # A log ratio of densities.
 
 

@@ -23,8 +23,8 @@ def placed_names(
 ) -> Iterator[Text]:
     """Yield the names that have room, in order of importance.
 
-    Each takes the one of its free spots that the fewest other bodies lie before or behind. A body
-    that is buried behind several others is not named, since its name would seem to be theirs.
+    Each takes the one of its free spots that the fewest other bodies lie before or behind. A small
+    body that is buried behind several others is not named, since its name would seem to be theirs.
 
     Parameters
     ----------
@@ -49,7 +49,9 @@ def placed_names(
             continue
         others = (np.linalg.norm(free[:, None] - places, axis=2) < reaches) & (owners != index)
         covering = others[best := np.argmin([len(set(owners[row])) for row in others])]
-        if len(set(owners[covering & (fronts > fronts[owners == index][0])])) > STYLE.name_cover:
+        first = np.searchsorted(owners, index)
+        in_front = len(set(owners[covering & (fronts > fronts[first])]))
+        if in_front > STYLE.name_cover and reaches[first] < STYLE.name_reach:
             continue
         if (budget := budget - 4 * half.prod()) < 0:
             return

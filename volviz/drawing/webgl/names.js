@@ -35,7 +35,9 @@ export function placeNames({ names, style }, view, page) {
     if (!free.length) continue;
     const covers = free.map((place) => covering(spots, index, place, -Infinity));
     const place = free[covers.indexOf(Math.min(...covers))];
-    if (covering(spots, index, place, spots[index][0].front) > style.name_cover) continue;
+    const { front, reach } = spots[index][0];
+    const buried = covering(spots, index, place, front) > style.name_cover;
+    if (buried && reach < style.name_reach) continue;
     budget -= 4 * half[0] * half[1];
     if (budget < 0) break;
     placed.push({ text, place, half });
