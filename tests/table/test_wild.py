@@ -28,3 +28,19 @@ def test_a_real_file_opens_without_flags(name, expected):
     assert np.nanmean(column.values) == pytest.approx(expected["mean"], rel=1e-12)
     assert sum(other.kind == "number" for other in table.columns) >= expected["min_numeric_columns"]
     assert len(build_features(table, Features()).rows) > 0.8 * len(table)
+
+
+FIELD = json.loads((WILD / "field" / "expected.json").read_text(encoding="utf-8"))
+BESIDE = {"example.h5ad": 14, "10x": 1}
+"""The columns that name or describe the cells of a matrix, which the expected counts leave out."""
+
+
+@pytest.mark.parametrize(("name", "expected"), FIELD.items(), ids=FIELD)
+def test_a_scientists_file_opens_without_flags(name, expected):
+    facts = read_table(WILD / "field" / name).describe()
+    columns = facts["columns"][BESIDE.get(name, 0) :]
+    assert (facts["rows"], len(columns)) == (expected["rows"], expected["columns"])
+    means = {f"feature {number}": column["mean"] for number, column in enumerate(columns, start=1)}
+    means |= {column["name"]: column["mean"] for column in columns}
+    for key, mean in expected.get("means", expected.get("means_of_measured_values")).items():
+        assert means[key] == pytest.approx(mean, rel=1e-6)
