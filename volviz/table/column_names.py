@@ -34,8 +34,10 @@ _COORDINATES = (
     ({"x"}, {"y"}),
     ({"lon", "long", "longitude"}, {"lat", "latitude"}),
     ({"easting"}, {"northing"}),
-    ({"ra", "raj"}, {"dec", "dej"}),
+    ({"ra", "raj", "raicrs"}, {"dec", "dej", "deicrs"}),
+    ({"glon"}, {"glat"}),
 )
+_UNCERTAINTY = re.compile(r"(?i)(?:e|err|error|unc)_(.+)|(.+?)[ _.-]?(?:err|error|unc|uncertainty)")
 _YEARS = {"year", "yr", "yyyy", "jahr", "año", "année", "年"}
 _CALENDAR = _YEARS | {
     *("month", "day", "weekday", "day of week", "week", "quarter", "hour", "minute", "second"),
@@ -132,6 +134,17 @@ def coordinate_pair(names: Iterable[str]) -> list[str]:
         if len(pair) == 2 and not any(re.fullmatch(r"(?i)[xy]\W?_?\d+", name) for name in pair):
             return pair
     return []
+
+
+def uncertain_name(name: str) -> str | None:
+    """Return ``parallax`` for ``parallax_error`` or ``e_parallax``, and None for other names."""
+    found = _UNCERTAINTY.fullmatch(name)
+    return found and (found[1] or found[2])
+
+
+def ucd_names_identifier(ucd: str) -> bool:
+    """True for the content descriptors by which astronomers mark identifiers and row numbers."""
+    return ucd.lower().startswith(("meta.id", "meta.record"))
 
 
 def numbered_stem(name: str) -> str | None:

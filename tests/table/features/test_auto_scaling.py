@@ -25,6 +25,7 @@ KINDS = {
     "a sparse matrix of weights": (sparse.random_array((300, 40), density=0.2, rng=0), "none"),
     "an embedding": ({"v": BLOBS}, "cosine"),
     "directions": (BLOBS * RANDOM.uniform(0.1, 3, (300, 1)), "cosine"),
+    "two directions": ((BLOBS * RANDOM.uniform(0.1, 3, (300, 1)))[GROUPS < 2], "cosine"),
     "counts": (COUNTS, "counts"),
     "percentages": (PARTS, "clr"),
     "markers": (dict(zip(["CD3", "CD4", "CD8", "CD19"], GLOW.T, strict=True)), "arcsinh"),
@@ -53,6 +54,7 @@ def test_auto_picks_by_the_kind_of_data_and_says_so(data, scaling):
         (KINDS["directions"][0][:, :20], {}, "cosine"),
         (KINDS["directions"][0], {"scaling": "standard"}, "cosine"),
         (RANDOM.lognormal(0, 2, (300, 5)), {}, "log"),
+        ((RANDOM.dirichlet([0.5, 1, 3, 5], 300) * 100).round(), {}, "clr"),
     ],
 )
 def test_a_scaling_that_the_columns_call_for_is_suggested(data, settings, advice):
@@ -100,3 +102,12 @@ def test_a_fitted_count_scaling_takes_other_cells_with_their_genes_in_any_order(
     )
     values, _ = matrix.scaler.transform(read_table(dict(reversed(genes.items()))))
     np.testing.assert_allclose(values, matrix.values, atol=1e-5)
+
+
+@pytest.mark.parametrize("form", [np.array, lambda rows: {"v": rows}], ids=["columns", "vector"])
+@pytest.mark.parametrize(("decay", "offset"), [(0.7, 0), (0.7, 0.3), (1, 0), (1, 1), (2, 0.8)])
+def test_a_long_cloud_around_the_origin_is_not_torn_in_two(form, offset, decay):
+    random = np.random.default_rng(1)
+    mixing = random.normal(size=(128, 128)) / np.arange(1, 129)[:, None] ** decay
+    rows = random.normal(size=(400, 128)) @ mixing + offset * random.normal(size=128)
+    assert features_of(form(rows)).scaling != "cosine"

@@ -21,6 +21,8 @@ EARLIER = Features(column_choice="earlier", scaling="standard", components=0, va
         ("account", NUMBERS + 10**18, "identifiers"),
         ("Time", np.sort(RANDOM.random(100)), "time"),
         ("FSC-A", RANDOM.random(100), "time and scatter"),
+        ("mass_error", RANDOM.random(100), "uncertainties"),
+        ("e_depth", RANDOM.random(100), "uncertainties"),
         ("UMAP_1", RANDOM.random(100), "earlier layouts"),
     ],
 )
@@ -34,7 +36,13 @@ def test_bookkeeping_is_left_out_with_its_reason_except_by_the_earlier_choice(na
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("time", RANDOM.random(100)), ("sample 3", NUMBERS), ("NO", LABELS), ("n_clusters", LABELS)],
+    [
+        ("time", RANDOM.random(100)),
+        ("radius error", RANDOM.random(100)),
+        ("sample 3", NUMBERS),
+        ("NO", LABELS),
+        ("n_clusters", LABELS),
+    ],
 )
 def test_a_measurement_with_a_like_name_stays(name, values):
     assert name in build_features(read_table(MEASURED | {name: values}), Features()).names

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ class Verdict(NamedTuple):
 
 ORDINARY = Verdict("standard", "ordinary columns")
 _INTENSITIES = Verdict("arcsinh", "cytometry intensities")
+_PARTS = Verdict("clr", "parts of a whole")
 _DIRECTIONS = Verdict("cosine", "rows that differ in direction, at any length")
 
 
@@ -59,12 +61,12 @@ class Evidence:
             return _INTENSITIES
         if self._are_counts():
             return Verdict("counts", "counts")
-        if self._are_parts():
-            return Verdict("clr", "parts of a whole")
+        if self._are_parts() and not self._are_coarse_near_zero():
+            return _PARTS
         if not self.share_a_unit():
             return ORDINARY
         if self.is_vector and self.width >= 64 and np.mean(self.values < 0) > 0.25:
-            return Verdict("cosine", "an embedding")
+            return Verdict("none" if self._would_tear() else "cosine", "an embedding")
         if self._differ_in_direction():
             return _DIRECTIONS
         return Verdict("none", "columns that share one unit")
@@ -75,6 +77,8 @@ class Evidence:
             return None
         if self._have_like_ranges() and self._differ_in_direction():
             return _DIRECTIONS
+        if self._are_parts():
+            return _PARTS
         lower, middle, top = _quantiles(self.values, [0.1, 0.5, 0.98])
         if np.mean((lower < 0) & (top > np.maximum(-10 * lower, 500))) >= 0.6:
             return Verdict("arcsinh", "intensities with noise around zero")
@@ -142,17 +146,54 @@ class Evidence:
         return is_closed and bool(sums.var() < 0.1 * rows.var(axis=0).sum())
 
     def _differ_in_direction(self) -> bool:
-        """Say whether rows that point the same way still differ widely in length."""
-        rows = self.values[~np.isnan(self.values).any(axis=1)][:500]
-        lengths = np.linalg.norm(rows, axis=1)
-        rows, lengths = rows[lengths > 0], lengths[lengths > 0]
+        """Say whether rows lie along rays: those that point one way differ widely in length."""
+        rows = self._whole_rows
         if self.width < 5 or len(rows) < 30 or np.mean(rows < 0) < 0.2:
             return False
-        likeness = (rows / lengths[:, None]) @ (rows / lengths[:, None]).T
-        np.fill_diagonal(likeness, -1)
-        ratios = np.abs(np.log(lengths / lengths[likeness.argmax(axis=1)]))
+        lengths = np.linalg.norm(rows, axis=1)
+        ratios = np.abs(np.log(lengths / lengths[_cosines(rows).argmax(axis=1)]))
         # In a round normal cloud the median ratio is about 0.7 / √d.
-        return bool(np.median(ratios) > max(0.25, 1.4 / np.sqrt(self.width)))
+        is_spread = np.median(ratios) > max(0.25, 1.4 / np.sqrt(self.width))
+        return bool(is_spread) and not self._would_tear()
+
+    def _would_tear(self) -> bool:
+        """Say whether giving the rows one length could make a valley that the data does not have.
+
+        A normal cloud gets two modes from it once its long axis holds a quarter of the rows'
+        squared length. Such rows must then bunch in direction more than that cloud would.
+        """
+        rows = self._whole_rows
+        lengths = np.linalg.norm(rows, axis=1)
+        if len(rows) < 30 or np.ptp(lengths) < 0.05 * lengths.max():
+            return False
+        offsets = rows - rows.mean(axis=0)
+        if np.linalg.eigvalsh(offsets @ offsets.T)[-1] < 0.25 * lengths @ lengths:
+            return False
+        mixing = np.random.default_rng(0).normal(0, len(rows) ** -0.5, (len(rows), len(rows)))
+        cloud = rows.mean(axis=0) + mixing @ offsets
+        own, usual = (np.quantile(1 - _cosines(some), 0.25, axis=1) for some in (rows, cloud))
+        return bool(np.median(own) > 0.7 * np.median(usual))
+
+    def _are_coarse_near_zero(self) -> bool:
+        """Say whether logarithms would set a column's first rounded steps apart, like groups."""
+        gaps = np.diff(np.sort(self.values, axis=0), axis=0)
+        steps = np.where(gaps > 0, gaps, np.inf).min(axis=0)
+        coarse = (self.values < 2.5 * steps)[:, np.isfinite(steps)].sum(axis=0)
+        return bool(coarse.max(initial=0) > max(2, len(self.values) / 100))
+
+    @cached_property
+    def _whole_rows(self) -> Floats:
+        """Some rows that have no gap and are not all zero."""
+        is_whole = ~np.isnan(self.values).any(axis=1) & self.values.any(axis=1)
+        return self.values[sample_rows(np.flatnonzero(is_whole), 400)]
+
+
+def _cosines(rows: Floats) -> Floats:
+    """Return the cosine between each two rows, and -1 between a row and itself."""
+    units = rows / np.linalg.norm(rows, axis=1, keepdims=True)
+    cosines = units @ units.T
+    np.fill_diagonal(cosines, -1)
+    return cosines
 
 
 def _quantiles(values: Floats, shares: list[float]) -> Floats:

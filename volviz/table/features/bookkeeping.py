@@ -19,6 +19,7 @@ from volviz.table.column_names import (
     names_serial,
     names_time,
     names_year,
+    uncertain_name,
 )
 from volviz.table.columns import Column
 from volviz.table.model import Table
@@ -78,12 +79,15 @@ def split_bookkeeping(
     examined = columns if len(columns) <= _WIDE else columns[:_ENDS] + columns[-_ENDS:]
     has_scatter = sum(names_scatter(column.name) for column in examined) > 0
     found: dict[str, list[Column]] = defaultdict(list)
+    names = {column.name for column in table.columns}
     for column in examined:
         if reason := _why_bookkeeping(column, table, has_scatter=has_scatter):
             found[reason].append(column)
+        elif uncertain_name(column.name) in names:
+            found["uncertainties"].append(column)
     rest = len(columns) - sum(map(len, found.values()))
-    for reason in ("earlier layouts", "time and scatter", "time"):  # Better than nothing.
-        if rest < 2:
+    for reason in ("earlier layouts", "uncertainties", "time and scatter", "time"):
+        if rest < 2:  # Better than nothing.
             rest += len(found.pop(reason, []))
     if not rest:
         return columns, {}

@@ -27,6 +27,9 @@ NAMED_LIMIT = (
 )
 """A value beyond a detection limit that the cell does not state."""
 
+LIMIT_LABEL = r"(?i:(?:lod|loq|m?dl) ?[:=] ?)?"
+"""What may stand before a stated limit, as in ``<LOD: 3``."""
+
 CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿円元]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|kr\.?|zł|Kč|Rs\.?)"
 UNIT = (
     r"(?:[%‰°]|[°º] ?[CF]|deg(?:rees?| ?[CF])?|[kcdmµμun]?m[23²³]?|[kmµμun]?g|[mµμu]?[lL]|[mµμun]?s"
@@ -73,7 +76,7 @@ _PATTERNS = (
     (CellType.WORD, re.compile(r"(?:[xX]|N[adr]\.?)$")),  # Likelier as names than as gaps.
     (CellType.MISSING, re.compile(MISSING_VALUE)),
     (CellType.QUANTITY, re.compile(NAMED_LIMIT)),
-    (CellType.QUANTITY, re.compile(rf"(?:[<>]=?|[≤≥]) ?{DIGITS}$")),
+    (CellType.QUANTITY, re.compile(rf"(?:[<>]=?|[≤≥]) ?{LIMIT_LABEL}{DIGITS}$")),
     (
         CellType.QUANTITY,
         re.compile(rf"[-+−(<>~]?{CURRENCY}? ?[-−(]?{DIGITS} ?(?:{CURRENCY}|{UNIT})?\)?$"),
@@ -85,7 +88,10 @@ _PATTERNS = (
     (CellType.DATE, re.compile(r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?$")),
 )
 _LOOSE_DIGITS = re.compile(r"\d \d{1,2}(?!\d)|\d \d{4}|[.,]\d+ \d|,\d{1,2},|\.\d+,\d+\.")
-_UNIT_CELL = re.compile(rf"[\[(].*[\])]|{UNIT}|{CURRENCY}|(?i:units?|-)|[^ ]{{1,6}}[/^][^ ]{{1,6}}")
+_SKY_UNIT = r"mag|mas|arc(?:sec|min)|[mu]?Jy|[kM]?pc|[MRL]sun|[MG]yr|[kMG]?eV"
+_UNIT_CELL = re.compile(
+    rf"[\[(].*[\])]|{UNIT}|{_SKY_UNIT}|{CURRENCY}|(?i:units?|-)|[^ ]{{1,6}}[/^][^ ]{{1,6}}"
+)
 
 
 def shape_of(cell: str) -> CellType:

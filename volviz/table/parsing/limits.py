@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from volviz.table.options import BelowLimit
-from volviz.table.parsing.cells import NAMED_LIMIT
+from volviz.table.parsing.cells import LIMIT_LABEL, NAMED_LIMIT
 from volviz.table.parsing.numbers import NumberFormat
 
-_MARK = r"(?i)^(?:[<>]=?|[≤≥＜＞]) ?(?:(?:lod|loq|m?dl) ?[:=] ?)?"
+_MARK = rf"^(?:[<>]=?|[≤≥＜＞]) ?{LIMIT_LABEL}"
 _SHARES = {"half": 0.5, "limit": 1.0, "zero": 0.0, "missing": None}
 
 RULES = {

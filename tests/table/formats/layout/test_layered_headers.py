@@ -19,7 +19,7 @@ def test_a_named_index_under_two_rows_of_names_is_header(read, suffix, index):
 
 def test_a_line_of_dashes_is_header_even_over_a_narrow_column(read):
     rows = "".join(f"L{n}\t{n}.5\t1{n}.25\tFU\n" for n in range(9))
-    table = read("Star\tPer\tVmag\tTy\n \td\tmag\t\n-----\t----\t-----\t--\n" + rows)
+    table = read("Star\tPlx\tVmag\tTy\n \tmas\tmag\t\n-----\t----\t-----\t--\n" + rows)
     assert (len(table), table.column("Vmag").unit) == (9, "mag")
 
 

@@ -5,7 +5,8 @@ from astropy.io import fits
 from astropy.table import MaskedColumn, Table
 
 from volviz.base.errors import VolvizError
-from volviz.table.options import Reading
+from volviz.table.features.matrix import build_features
+from volviz.table.options import Features, Reading
 from volviz.table.reading import read_table
 
 STARS = Table(
@@ -58,3 +59,15 @@ def test_the_header_of_an_ecsv_file_runs_no_code(read, tmp_path):
     with pytest.raises(VolvizError, match="damaged"):
         read(header + "x\n1\n", "t.ecsv")
     assert not (tmp_path / "made").exists()
+
+
+@pytest.mark.parametrize("form", ["fits", "votable", "ascii.ecsv", "ascii.tab"])
+def test_a_column_that_the_catalogue_declares_an_identifier_is_not_clustered(tmp_path, form):
+    stars = Table({"HIP": [907, 15, 3300], "Vmag": [1.5, 2.5, 9.5], "Plx": [0.5, 0.25, 7.5]})
+    stars["HIP"].meta["ucd"] = "meta.id;meta.main"
+    stars.write(path := tmp_path / "stars", format=form)
+    if form == "fits":
+        fits.setval(path, "TUCD1", value="meta.id;meta.main", ext=1)
+    if form == "ascii.tab":  # As VizieR writes it.
+        path.write_text("#Column\tHIP\t(I6)\tNumber\t[ucd=meta.id;meta.main]\n" + path.read_text())
+    assert build_features(read_table(path), Features()).names == ("Vmag", "Plx")

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from volviz.base.errors import VolvizError
+from volviz.table.column_names import ucd_names_identifier
+from volviz.table.columns import Role
 from volviz.table.formats.arrays import array_columns, from_array, from_columns
 from volviz.table.formats.libraries import library, refusing_damage
 from volviz.table.formats.raw import (
@@ -43,7 +45,10 @@ def read_fits(data: bytes, reading: Reading, name: str) -> RawTable:
             table = from_array(np.array(units[index].data), name)
         else:
             read = import_module("astropy.table").Table.read
-            table = _from_table(read(units[index], unit_parse_strict="silent"), name)
+            stored = read(units[index], unit_parse_strict="silent")
+            for number, column in enumerate(stored.itercols(), start=1):
+                column.info.meta = {"ucd": header.get(f"TUCD{number}", "")}
+            table = _from_table(stored, name)
         return replace(table, notes=notes + table.notes)
 
 
@@ -105,11 +110,13 @@ def _from_table(table: Any, name: str) -> RawTable:
         if hasattr(table[key], "jd1"):
             table[key] = table[key].value
     table = import_module("astropy.table").represent_mixins_as_columns(table)
-    columns, units = [], {}
+    columns, units, roles = [], {}, dict[str, Role]()
     for key, column in table.columns.items():
         values = np.ma.array(np.asarray(column), mask=np.ma.getmask(column))
         values = values.reshape(len(values), -1) if values.ndim > 2 else values
         columns += array_columns(key, values if np.ma.is_masked(values) else values.data, name)
         if unit := "" if column.unit is None else str(column.unit):
             units[key] = unit
-    return replace(from_columns(columns, name), units=units)
+        if ucd_names_identifier(str((column.meta or {}).get("ucd", ""))):
+            roles[key] = "index"
+    return replace(from_columns(columns, name), units=units, roles=roles)

@@ -18,6 +18,7 @@ import polars as pl
 
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
+from volviz.table.column_names import ucd_names_identifier
 from volviz.table.formats.layout.body import finish_table
 from volviz.table.formats.layout.header import HEAD_ROWS, Header, find_header
 from volviz.table.formats.layout.rows import RowProfile, as_frame, as_rows
@@ -40,6 +41,7 @@ from volviz.table.parsing.wide import WIDE
 SMALL_BYTES = 2**20
 _HEAD_BYTES = 2**22
 _HEAD_CELLS = 500_000
+_VIZIER_COLUMN = re.compile(r"(?m)^#Column\t([^\t]+)\t.*\[ucd=([^\]]*)\]")
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class TextLayout:
     sample: pl.DataFrame
     """The first rows of data, as text."""
     notes: list[Note]
+    identifiers: tuple[str, ...] = ()
+    """The columns that the comments above the header declare to be identifiers."""
 
     @cached_property
     def has_decimal_commas(self) -> bool:
@@ -132,7 +136,10 @@ def sniff(data: bytes, reading: Reading, name: str) -> TextLayout:
     start = min(header.data_start, len(rows))
     width = len(header.names)
     sample = as_frame([row for row in rows[start:] if len(row) == width], width)
-    return TextLayout(dialect, header, ends[start - 1] if start else 0, sample, notes)
+    skipped = ends[start - 1] if start else 0
+    declared = _VIZIER_COLUMN.findall("".join(lines[:skipped]))
+    identifiers = tuple(column for column, ucd in declared if ucd_names_identifier(ucd))
+    return TextLayout(dialect, header, skipped, sample, notes, identifiers)
 
 
 def _with_whole_comments(rows: tuple[list[str], ...]) -> tuple[list[str], ...]:
@@ -174,6 +181,7 @@ def _finish(
 ) -> RawTable:
     likely: DecimalMark | None = "comma" if layout.dialect.delimiter == ";" else None
     table = finish_table(body, layout.header, reading, layout.notes + notes, likely)
+    table = replace(table, roles=dict.fromkeys(layout.identifiers, "index"))
     floats = tuple(name for name, dtype in table.frame.schema.items() if dtype.is_float())
     return replace(table, comma_columns=floats) if floats and layout.has_decimal_commas else table
 
