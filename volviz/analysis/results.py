@@ -11,6 +11,7 @@ from volviz.analysis.bodies.model import Shapes
 from volviz.analysis.bodies.shapes import measure_shapes
 from volviz.analysis.bodies.weights import BodySet, hidden_leaves, level_for_zoom, weigh_bodies
 from volviz.analysis.cache import lazy
+from volviz.analysis.cluster_column import column_named
 from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.clusters.recoloring import recolored
 from volviz.analysis.colors import FEW, colors_apart
@@ -20,14 +21,14 @@ from volviz.analysis.first_view import FirstView, cluster_solids, first_view
 from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout
 from volviz.analysis.projections.dispatch import chosen_layout
-from volviz.analysis.selection.geometry import in_ranges
+from volviz.analysis.selection.conditions import meeting_all
 from volviz.analysis.selection.matching import match
 from volviz.base.arrays import Floats, Indices, Mask
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.scene.model import Scene
 from volviz.scene.rules import And, InCluster, Rule
-from volviz.table.model import Note, Table
+from volviz.table.model import Column, Note, Table
 from volviz.table.options import Reading
 from volviz.table.scanning.engine import Engine
 from volviz.table.scanning.scan import RowFilter, open_table
@@ -74,6 +75,10 @@ class Analysis(Fitted):
         outer = self.scene.outer
         return () if outer is None else self.cached(_breadcrumbs, self.of(outer))
 
+    def column(self, name: str) -> Column:
+        """Like `table.column`, but the name "Cluster" gives the clusters as a category."""
+        return column_named(self, name)
+
     # Which of them are shown and selected
 
     def meeting(self, rule: Rule) -> Subset:
@@ -83,7 +88,8 @@ class Analysis(Fitted):
     def kept(self) -> Mask | None:
         """The rows that meet the scene's conditions, or None if it has none."""
         conditions = self.scene.conditions
-        return self.cached(in_ranges, self.table, conditions) if conditions else None
+        columns = tuple(self.column(rule.column) for rule in conditions)
+        return self.cached(meeting_all, columns, conditions) if conditions else None
 
     @lazy
     def shown(self) -> Mask:
@@ -107,6 +113,13 @@ class Analysis(Fitted):
         """The node of the tree that is selected, if the selection is just that."""
         rule = self.scene.selection
         return self.clusters.node(rule.cluster) if isinstance(rule, InCluster) else None
+
+    @lazy
+    def picked_row(self) -> int | None:
+        """The row that is selected, if the selection is just one and no cluster."""
+        if self.selected is None or self.focus is not None or np.count_nonzero(self.selected) != 1:
+            return None
+        return int(self.selected.argmax())
 
     def sample(self, mask: Mask, size: int) -> Indices:
         """Return a uniform sample of the rows in `mask`, ascending, the same for the same seed."""

@@ -47,6 +47,8 @@ def scene_with_fit(fitted: Fitted, *, with_layout: bool = True) -> Scene:
     if scene.edits and not scene.current_edits and scene.selection:  # It may speak of those edits.
         rows = np.flatnonzero(fitted.matching(scene.selection))
         scene = scene.selecting(Rows(rows=tuple(rows.tolist())))
+    if scene.edits and not scene.current_edits:
+        scene = scene.with_settings(compare_with=None)
     parent = scene.outer and scene_with_fit(fitted.of(scene.outer))
     return scene.model_copy(
         update={"predecessor": None, "fit": fit, "edits": scene.current_edits, "parent": parent}

@@ -13,7 +13,7 @@ from volviz.analysis.cache import lazy
 from volviz.analysis.matrix.filling import Filling, in_box
 from volviz.analysis.matrix.geography import Points, RegionMap
 from volviz.analysis.matrix.variables import Variable
-from volviz.base.arrays import Floats, Indices
+from volviz.base.arrays import Floats, Indices, Labels
 from volviz.charts.chart import Bars, Mark, Pixels
 from volviz.charts.paint import blend, classed, classed_rows, pick, spots
 from volviz.drawing.picture import Colors, rgba
@@ -41,6 +41,9 @@ class CellContext:
     filling: Callable[[Variable], Filling]
     jitter: Callable[[Variable, Variable], Places] | None
     geography: RegionMap | Points | None
+    leaves: Labels
+    leaf_colors: Colors  # The last is for a row with no cluster.
+    maps_by_cluster: bool  # Whatever their columns are.
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +81,11 @@ class CellPlot(ABC):
     def classed(self) -> tuple[Variable, ...]:
         """The columns whose classes give the colours."""
         return self.variables
+
+    @property
+    def by_cluster(self) -> bool:
+        """Whether it has the clusters' own colours, in place of classes."""
+        return False
 
     @property
     def facts(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """A Chart, drawn by Matplotlib. static/matrix.js and marks.js draw the same in the browser."""
 
 import math
+from collections.abc import Callable
 from functools import singledispatch
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from volviz.base.errors import VolvizError
 from volviz.charts.canvas import Box, Canvas, figure_style, text_width
 from volviz.charts.chart import Areas, Bars, Cell, Chart, Mark, Pixels, Side, Spots
 from volviz.charts.figure_legend import LEGEND_WIDTH, draw_legends
+from volviz.drawing.picture import Theme
 
 _PADDING, _GAP, _HEADING, _LINE = 18, 5, 20, 16
 _TICK_SIZE, _LABEL_SIZE, _CAPTION_SIZE, _TITLE_SIZE = 10, 12, 11, 18
@@ -22,46 +24,53 @@ _POINTS_IN_PRINT = 0.55  # To the unit. Ticks are then 5.5 pt, and headings 6.6.
 
 
 def save_figure(
-    chart: Chart,
+    draw: Callable[[Canvas], None],
+    theme: Theme,
     path: Path,
     size: tuple[int, int],
     *,
     transparent: bool,
     dpi: float | None = None,
     in_print: bool = False,
+    least_units: tuple[float, float] = (700, 420),
 ) -> None:
     """Write a PNG of `size` pixels, or an SVG or a PDF of that shape.
 
-    With a `dpi` it has a size on paper. `in_print`, its text is set in points.
+    With a `dpi` it has a size on paper. `in_print`, its text is set in points. Otherwise the
+    text shrinks until the figure has `least_units` of room.
     """
     width, height = size
-    scale = min(math.sqrt(width * height / (1100 * 700)), width / 700, height / 420)
+    scale = min(math.sqrt(width * height / (1100 * 700)), *np.divide(size, least_units))
     if dpi and in_print:
         scale = _POINTS_IN_PRINT * dpi / 72
     elif width < _SMALLEST[0] or height < _SMALLEST[1]:
-        raise VolvizError("A matrix needs a size of at least {}x{}.".format(*_SMALLEST))
+        raise VolvizError("A flat figure needs a size of at least {}x{}.".format(*_SMALLEST))
     with figure_style():
         # A hair more than the size, which Matplotlib rounds down.
         units = (width + 0.01) / scale, (height + 0.01) / scale
-        canvas = Canvas(*units, chart.theme, 72 * scale / dpi if dpi else 1.0)
-        _draw(canvas, chart)
+        canvas = Canvas(*units, theme, 72 * scale / dpi if dpi else 1.0)
+        draw(canvas)
         canvas.save(path, scale, transparent)
 
 
-def _draw(canvas: Canvas, chart: Chart) -> None:
+def draw_frame(canvas: Canvas, title: str, caption: tuple[str, ...]) -> Box:
+    """Write the title and the caption, and return the room between them."""
     room = canvas.page.width - 2 * _PADDING
-    canvas.write(_PADDING, _PADDING + 7, chart.title, _TITLE_SIZE, bold=True, room=room)
-    lines = _wrapped(chart.caption, room)
+    canvas.write(_PADDING, _PADDING + 7, title, _TITLE_SIZE, bold=True, room=room)
+    lines = _wrapped(caption, room)
     bottom = canvas.page.height - _PADDING / 2 - _LINE * len(lines)
     for index, line in enumerate(lines):
         canvas.write(_PADDING, bottom + _LINE * (index + 0.5), line, _CAPTION_SIZE, muted=True)
-
     top = _PADDING + 26
+    return Box(_PADDING, top, room, bottom - top - 6)
+
+
+def draw_matrix(canvas: Canvas, chart: Chart) -> None:
+    area = draw_frame(canvas, chart.title, chart.caption)
     column = min(LEGEND_WIDTH, 0.24 * canvas.page.width)
     legend = column + _PADDING if chart.key or chart.legends else 0
-    _draw_grid(canvas, chart, Box(_PADDING, top, room - legend, bottom - top - 6))
-    left = canvas.page.width - _PADDING - column
-    draw_legends(canvas, chart, Box(left, top, column, bottom - top - 6))
+    _draw_grid(canvas, chart, Box(area.left, area.top, area.width - legend, area.height))
+    draw_legends(canvas, chart, Box(area.right - column, area.top, column, area.height))
 
 
 def _wrapped(facts: tuple[str, ...], room: float) -> list[str]:

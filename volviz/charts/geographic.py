@@ -7,6 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
+from volviz.analysis.cluster_column import ClusterColumn
 from volviz.analysis.matrix.filling import in_box
 from volviz.analysis.matrix.geography import Points, RegionMap
 from volviz.analysis.matrix.variables import Variable
@@ -14,7 +15,7 @@ from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import VolvizError
 from volviz.charts.cell_plots import CellContext, CellPlot, Places, class_counts
 from volviz.charts.chart import Areas, Mark, Pixels
-from volviz.charts.paint import blend, classed, classed_rows, spots
+from volviz.charts.paint import blend, classed, classed_rows, pick, spots
 from volviz.scene import rules
 
 
@@ -32,7 +33,18 @@ class _Map(CellPlot):
     name = "map"
 
     @property
+    def by_cluster(self) -> bool:
+        is_of_clusters = self._second is None and isinstance(self.up.column, ClusterColumn)
+        return is_of_clusters or self.context.maps_by_cluster
+
+    @property
+    def classed(self) -> tuple[Variable, ...]:
+        return () if self.by_cluster else self.variables
+
+    @property
     def description(self) -> str:
+        if self.by_cluster:
+            return "Map of the clusters"
         return f"Map of {' and '.join(variable.name for variable in self.variables)}"
 
     @property
@@ -46,8 +58,14 @@ class Choropleth(_Map):
 
     def mark(self, rows: Indices) -> Mark:
         of_row = self.regions.join.region_of_row[rows]
-        across = self._typical_class(self._second, rows, of_row) if self._second else None
-        colors = classed(self.up.class_count, self._typical_class(self.up, rows, of_row), across)
+        if self.by_cluster:
+            palette, leaves = self.context.leaf_colors, self.context.leaves[rows]
+            votes = class_counts(of_row, len(self.regions.rings), leaves, len(palette) - 1)
+            colors = pick(palette, np.where(votes.any(axis=1), votes.argmax(axis=1), -1))
+        else:
+            across = self._typical_class(self._second, rows, of_row) if self._second else None
+            up = self._typical_class(self.up, rows, of_row)
+            colors = classed(self.up.class_count, up, across)
         colors[np.bincount(of_row + 1, minlength=len(colors) + 1)[1:] == 0, 3] = 0
         return Areas(colors)
 
@@ -100,7 +118,11 @@ class PointMap(_Map):
     points: Points
 
     def mark(self, rows: Indices) -> Mark:
-        colors, context = classed_rows(rows, self.up, self._second), self.context
+        context = self.context
+        if self.by_cluster:
+            colors = pick(context.leaf_colors, context.leaves[rows])
+        else:
+            colors = classed_rows(rows, self.up, self._second)
         if not context.dense:
             places = self.points.places[:, rows]
             return spots(places, colors, len(context.rows), context.dot_size)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.cluster_column import means_clusters
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.matrix.filling import Filling, fill_rows
 from volviz.analysis.matrix.geography import geography
@@ -27,7 +28,7 @@ from volviz.charts.cell_plots import (
     SpaceFillPlot,
 )
 from volviz.charts.geographic import map_of
-from volviz.drawing.marks.rows import row_colors
+from volviz.drawing.marks.rows import leaf_colors, row_colors
 from volviz.drawing.picture import THEMES, rgba
 from volviz.methods.columns.bins import Scheme
 from volviz.methods.jitter.placing import smart_jitter
@@ -68,7 +69,7 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> CellGrid:
     if settings.dot_colors == "auto" and analysis.scene.display.color is None:
         by_class = any(form == "map" for form, _, _ in plan.cells)
     if settings.detail:
-        across, up = table.column(settings.detail[0]), table.column(settings.detail[-1])
+        across, up = analysis.column(settings.detail[0]), analysis.column(settings.detail[-1])
         side = "" if across is up else up.name
         plan, facts = _Plan([(settings.detail_form, across, up)], [across.name], [side]), ()
 
@@ -88,6 +89,9 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> CellGrid:
         filling=filling,
         jitter=analysis.cached(_jitters, analysis.features, seed) if settings.cell_jitter else None,
         geography=places,
+        leaves=analysis.clusters.labels,
+        leaf_colors=rgba(leaf_colors(analysis), analysis.clusters.tree.n_leaves + 1),
+        maps_by_cluster=means_clusters(table, analysis.scene.display.color or ""),
     )
     variable = analysis.cached(_variables, rows, settings.classes, settings.class_breaks)
     forms = tuple(_form(form, variable(x), variable(y), context) for form, x, y in plan.cells)
@@ -98,7 +102,7 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> CellGrid:
 def _columns(analysis: Analysis, rows: Indices) -> tuple[tuple[Column, ...], tuple[str, ...]]:
     """Return the matrix's columns in order, and what to say of how they were chosen."""
     settings, clustered = analysis.scene.matrix, analysis.features.columns
-    named = tuple(dict.fromkeys(map(analysis.table.column, settings.matrix_columns)))
+    named = tuple(dict.fromkeys(map(analysis.column, settings.matrix_columns)))
     columns, facts = named or clustered, ()
     seed = analysis.scene.clustering.seed
     if not named and len(columns) > _USUAL_COLUMNS:
@@ -118,11 +122,11 @@ def _related(
 
 
 def _plan(analysis: Analysis, columns: tuple[Column, ...], rows: int, *, mappable: bool) -> _Plan:
-    settings, table = analysis.scene.matrix, analysis.table
+    settings = analysis.scene.matrix
     names = [column.name for column in columns]
     second = "space-fill" if rows <= _MOST_SQUARES else "density"
     if settings.matrix_layout == "multiples":
-        reference = table.column(settings.reference or names[0])
+        reference = analysis.column(settings.reference or names[0])
         forms = settings.forms or ["scatter", *["map"] * mappable, second]
         cells = [(form, column, reference) for form in forms for column in columns]
         return _Plan(list(cells), names, [reference.name] * len(forms))

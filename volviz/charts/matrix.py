@@ -119,9 +119,12 @@ def _class_labels(variable: Variable) -> tuple[str, ...]:
 
 def _row_legends(analysis: Analysis, grid: CellGrid) -> tuple[Legend, ...]:
     legends = []
-    if any(form.name == "scatter" and not form.classed for form in grid.forms):
-        scale = chosen_scale(analysis)
-        legends.append(scale.legend if scale else cluster_legend(analysis))
+    has_dots = any(form.name == "scatter" and not form.classed for form in grid.forms)
+    scale = chosen_scale(analysis) if has_dots else None
+    if scale:
+        legends.append(scale.legend)
+    if (has_dots and not scale) or any(form.by_cluster for form in grid.forms):
+        legends.append(cluster_legend(analysis))
     if any(form.name == "density" for form in grid.forms):
         theme = THEMES[analysis.scene.display.theme]
         paper, ink = parse_colors(theme.background, theme.text)

@@ -1,18 +1,14 @@
 import os
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import rich_click as click
-from rich.table import Table
 
 from volviz.base.files import check_destination
-from volviz.cli.console import print_notes, results
+from volviz.cli.console import print_notes
 from volviz.cli.flags import command_with, scene_sections
 from volviz.scene.computing import Applying, Computing
-
-if TYPE_CHECKING:
-    from volviz.analysis.results import Analysis
 
 
 @command_with(*scene_sections(), Applying, Computing)
@@ -29,6 +25,7 @@ def command(source: tuple[str, ...], path: str, **settings: Any) -> None:
     """Write every row, in order, with its cluster and its path through the tree."""
     from volviz.analysis.reports.labelled import write_labelled
     from volviz.api import analyze
+    from volviz.cli.summary import print_summary
     from volviz.table.scanning.partitioned import check_folder
     from volviz.table.writing import check_table_suffix, output_notes
 
@@ -42,26 +39,4 @@ def command(source: tuple[str, ...], path: str, **settings: Any) -> None:
             check_table_suffix(Path(path))
         write_labelled(analysis, Path(path), as_folder=as_folder)
     print_notes([*analysis.data_notes, *output_notes(analysis.table, Path(path))])
-    results.print(_summary(analysis))
-
-
-def _summary(analysis: "Analysis") -> Table:
-    from volviz.analysis.datasets.counts import node_size
-    from volviz.analysis.reports.cards import cluster_card
-
-    clusters = analysis.clusters
-    table = Table(
-        "Cluster",
-        "Rows",
-        "What sets it apart (its mean against that of the rest)",
-        box=None,
-        pad_edge=False,
-    )
-    table.columns[1].justify = "right"
-    for leaf in range(clusters.tree.n_leaves):
-        card = cluster_card(analysis, leaf)
-        phrases = [found.phrase for found in card.against_rest[:3]]
-        phrases += [f"beside {card.sibling}: {found.phrase}" for found in card.against_sibling[:1]]
-        name = clusters.name(leaf, analysis.scene.bodies.names, bare=True)
-        table.add_row(name, node_size(analysis.clusters, leaf), "\n".join(phrases))
-    return table
+    print_summary(analysis)

@@ -52,12 +52,12 @@ WRITERS: dict[str, Writer] = {
 
 
 def writers_for(mode: str) -> dict[str, Writer]:
-    return (figures.WRITERS if mode in FLAT_MODES else WRITERS) | {".toml": write_scene}
+    return figures.WRITERS.get(mode, WRITERS) | {".toml": write_scene}
 
 
 def options_for(mode: str, suffix: str) -> tuple[str, ...]:
     """Return the settings of `Output` that a format can honour."""
-    if suffix == ".toml":
+    if suffix in (".toml", *figures.TABLES):
         return ()
     if mode in FLAT_MODES or suffix in VECTORS:
         return ("size", "dpi", "transparent")

@@ -13,16 +13,17 @@ from volviz.base.errors import VolvizError, did_you_mean
 from volviz.base.settings import Settings
 from volviz.scene.computing import Applying, Computing
 from volviz.scene.edits import Merge, Move, Reorder, RowEdit, Split
+from volviz.scene.explain import Explain
 from volviz.scene.fit import Fit
 from volviz.scene.live import RUN_SETTINGS, Live
 from volviz.scene.matrix import Matrix
 from volviz.scene.rules import (
     GROUPING,
     And,
+    Condition,
     InCluster,
     Not,
     Pinned,
-    Range,
     Rule,
     names_rows,
     pinned,
@@ -36,6 +37,9 @@ Group = TypeVar("Group", bound=Settings)
 
 BY_NUMBER = ("names", "hidden", "cluster_weights", "cluster_colors")
 """The settings that speak of clusters by their numbers."""
+
+KEPT_RULES = ("som_rows", "compare_with")
+"""The settings that hold a selection, which must keep its rows as the scene's own does."""
 
 _CALL_SETTINGS = (*Computing.model_fields, *Applying.model_fields)
 _DRAWING = ("placement", "som", "som_view", "radial", "scatter")
@@ -75,12 +79,13 @@ class Scene(Settings):
     scatter: Scatter = Field(default_factory=Scatter)
     radial: Radial = Field(default_factory=Radial)
     matrix: Matrix = Field(default_factory=Matrix)
+    explain: Explain = Field(default_factory=Explain)
     live: Live = Field(default_factory=Live)
 
     selection: Rule | None = None
     """The rows that every view highlights."""
-    conditions: tuple[Range, ...] = ()
-    """Ranges that a row must meet to be shown. They do not change the clusters."""
+    conditions: tuple[Condition, ...] = ()
+    """Ranges and categories that a row must meet to be shown. They do not change the clusters."""
     parent: "Scene | None" = None
     """The scene whose selection this one looks inside."""
 
@@ -114,7 +119,7 @@ class Scene(Settings):
     def with_settings_keeping_rows(self, **values: Any) -> Self:
         """Like `with_settings`, for a scene in use: no rule or name moves to other rows.
 
-        The selection keeps its rows, and so does the one that the map is trained on. When the
+        The selection keeps its rows, and so do those that settings hold. When the
         clusters change, their names wait in `predecessor` until it is known where their rows went.
         """
         values = self._with_method(values)
@@ -125,17 +130,18 @@ class Scene(Settings):
             scene = scene.with_settings(**dict.fromkeys(set(BY_NUMBER) - given.keys()))
             scene = scene._succeeding(self.with_settings(**given))
         if "reading" in earlier:  # These are other rows.
-            scene = scene.with_settings(som_rows=values.get("som_rows"))
+            scene = scene.with_settings(**{name: values.get(name) for name in KEPT_RULES})
             gone = dict.fromkeys(["selection", "parent", "fit", "predecessor"])
             return scene.model_copy(update={**gone, "conditions": (), "edits": ()})
-        if self.som.som_rows and "som_rows" not in values:
-            scene = scene.with_settings(som_rows=pinned(self.som.som_rows, earlier))
+        for name in KEPT_RULES:
+            if (rule := self.value(name)) and name not in values:
+                scene = scene.with_settings(**{name: pinned(rule, earlier)})
         return scene.selecting(self.selection and pinned(self.selection, earlier))
 
     def for_other_rows(self) -> "Scene":
         """Return the outermost scene, without what speaks of particular rows or clusters."""
         outermost = self.parent.for_other_rows() if self.parent else self
-        fresh = outermost.with_settings(**dict.fromkeys([*BY_NUMBER, "som_rows"]))
+        fresh = outermost.with_settings(**dict.fromkeys([*BY_NUMBER, *KEPT_RULES]))
         gone = dict.fromkeys(["selection", "checksum", "fit", "predecessor"])
         return fresh.model_copy(update={**gone, "edits": ()})
 
@@ -175,7 +181,7 @@ class Scene(Settings):
         if self.selection is None:
             raise VolvizError("Select some rows first, then look inside them.")
         fresh = self.with_settings(
-            **dict.fromkeys([*BY_NUMBER, "clusters", "labels", "level", "som_rows"])
+            **dict.fromkeys([*BY_NUMBER, "clusters", "labels", "level", *KEPT_RULES])
         )
         gone = dict.fromkeys(["selection", "fit", "predecessor"])
         return fresh.model_copy(update={**gone, "parent": self, "camera": Camera(), "edits": ()})

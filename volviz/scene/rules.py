@@ -1,6 +1,7 @@
 """A selection is a rule, so it can be saved, combined, and applied to every row."""
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 from pydantic import Field
@@ -11,6 +12,13 @@ from volviz.scene.matrix import FillOrder
 
 GROUPING = frozenset({"reading", "features", "clustering", "sample_rows", *RUN_SETTINGS})
 """The sections of the Scene, and single settings, whose change renumbers the clusters."""
+
+CLUSTER_COLUMNS = ("Cluster", "Found cluster")
+"""What the clusters are called as a column. A table's own column of such a name comes first."""
+
+
+def names_clusters(column: str) -> bool:
+    return column.strip().capitalize() in CLUSTER_COLUMNS
 
 
 class _Rule(Settings):
@@ -23,7 +31,14 @@ class _Rule(Settings):
         return self.depends_on
 
 
-class Range(_Rule):
+class _ColumnRule(_Rule):
+    def dependencies(self) -> frozenset[str]:
+        return (
+            self.depends_on | GROUPING if names_clusters(dict(self)["column"]) else self.depends_on
+        )
+
+
+class Range(_ColumnRule):
     """Rows whose value lies from `low` to `high`, or outside that. A missing value does neither."""
 
     kind: Literal["range"] = "range"
@@ -33,12 +48,22 @@ class Range(_Rule):
     outside: bool = False
 
 
-class OneOf(_Rule):
+class OneOf(_ColumnRule):
     """Rows in some categories of a column, or with some of its numbers as their key."""
 
     kind: Literal["one_of"] = "one_of"
     column: str
     values: tuple[str, ...]
+    missing: bool = False  # Rows with no value meet it too.
+
+
+class Contains(_Rule):
+    """Rows with a text in some columns, in any case. By default, in any text, category or id."""
+
+    kind: Literal["contains"] = "contains"
+    text: str = Field(pattern=r"\S", max_length=1_000)
+    columns: tuple[str, ...] = ()
+    whole_words: bool = False
 
 
 class Rows(_Rule):
@@ -88,7 +113,7 @@ class Lasso(_Rule):
     jittered: bool = False  # It was drawn around the scatter's moved dots.
 
 
-class InFill(_Rule):
+class InFill(_ColumnRule):
     """Rows in a box of the space-fill that is ordered by `column`."""
 
     depends_on = frozenset({"sample_rows"})
@@ -139,6 +164,7 @@ class Pinned(_Rule):
 Rule: TypeAlias = Annotated[
     Range
     | OneOf
+    | Contains
     | Rows
     | InCluster
     | InPrototypes
@@ -151,7 +177,13 @@ Rule: TypeAlias = Annotated[
     | Pinned,
     Field(discriminator="kind"),
 ]
+Condition: TypeAlias = Range | OneOf
 Combination: TypeAlias = Literal["new", "or", "and", "not"]
+
+
+def cluster_as_rule(value: Any) -> Any:
+    """Let the key of a cluster, such as 2 or "3-5", stand for its rule."""
+    return InCluster(cluster=str(value).strip()) if isinstance(value, str | Integral) else value
 
 
 def combine(old: Rule | None, new: Rule | None, how: Combination) -> Rule | None:

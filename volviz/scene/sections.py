@@ -8,14 +8,24 @@ from volviz.base.limits import MAX_CLUSTERS, MAX_DOTS, MAX_RESOLUTION
 from volviz.base.settings import CommaSeparated, Names, NameValuePairs, Settings
 
 Mode: TypeAlias = Literal[
-    "shell", "volume", "xray", "contour", "slices", "skeleton", "scatter", "som", "matrix"
+    "shell",
+    "volume",
+    "xray",
+    "contour",
+    "slices",
+    "skeleton",
+    "scatter",
+    "som",
+    "matrix",
+    "heatmap",
 ]
-FLAT_MODES = ("matrix",)
+FLAT_MODES = ("matrix", "heatmap")
 MODE_TITLES = {mode: mode.capitalize() for mode in get_args(Mode)} | {
     "shell": "Shells",
     "xray": "X-ray",
     "contour": "Contours",
     "som": "SOM",
+    "heatmap": "Heat map",
 }
 STAGE_MODES = tuple(mode for mode in get_args(Mode) if mode not in FLAT_MODES)
 
@@ -129,7 +139,8 @@ class Display(Settings):
     title: str | None = None
     """The picture's heading. By default it is the table's name."""
     parallel_columns: Names = ()
-    """The axes of the parallel coordinates, in order. By default, the clustered columns."""
+    """The axes of the parallel coordinates, in order. By default, the clustered columns, or the
+    most telling of many."""
 
 
 class Camera(Settings):

@@ -4,7 +4,6 @@ import pytest
 
 from volviz.analysis.matrix.geography import geography
 from volviz.analysis.matrix.map_projection import azimuthal, equal_earth, projection_for
-from volviz.analysis.selection.geometry import in_ranges
 from volviz.analysis.sources import open_source
 from volviz.base.errors import VolvizError
 
@@ -46,7 +45,7 @@ def test_points_across_the_date_line_are_drawn_and_selected_together():
     assert (np.diff(points.places[0]) > 0).all()
     for left, right, rows in [(0, 0.3, [0]), (0.3, 0.7, [1, 2]), (0.7, 1, [3])]:
         ranges = points.ranges(np.array([(left, 0), (right, 1)]))
-        assert np.flatnonzero(in_ranges(analysis.table, ranges)).tolist() == rows
+        assert np.flatnonzero(analysis.matching(And(rules=ranges))).tolist() == rows
 
 
 def test_columns_that_are_not_degrees_give_no_map():

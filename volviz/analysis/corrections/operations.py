@@ -145,13 +145,17 @@ def _with_edit(analysis: Analysis, edit: Edit) -> Analysis:
     )
     after = inherited(after, bodies, heirs)
 
-    selection, som_rows = (
-        _as_before(rule, scene) for rule in (scene.selection, scene.som.som_rows)
+    def followed(rule: Rule | None) -> Rule | None:
+        if not isinstance(rule, InCluster):
+            return _as_before(rule, scene)
+        key = heirs.key_after(rule.cluster)
+        return None if key is None else InCluster(cluster=key)
+
+    edited = after.scene.with_settings(
+        som_rows=_as_before(scene.som.som_rows, scene),
+        compare_with=followed(scene.explain.compare_with),
     )
-    if isinstance(scene.selection, InCluster):
-        key = heirs.key_after(scene.selection.cluster)
-        selection = None if key is None else InCluster(cluster=key)
-    return replace(after, scene=after.scene.with_settings(som_rows=som_rows).selecting(selection))
+    return replace(after, scene=edited.selecting(followed(scene.selection)))
 
 
 def _as_before(rule: Rule | None, scene: Scene) -> Rule | None:

@@ -10,7 +10,7 @@ from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError, counted
 from volviz.methods.clustering.tree import ward_costs
 from volviz.scene.files import fingerprint
-from volviz.scene.model import BY_NUMBER, Scene
+from volviz.scene.model import BY_NUMBER, KEPT_RULES, Scene
 from volviz.scene.rules import InCluster, names_rows
 from volviz.table.model import Note
 from volviz.table.notes import listed
@@ -58,7 +58,7 @@ def _without_names(scene: Scene) -> Scene:
     scenes = [*scene.ancestors(), scene]
     rests = (s for s in scenes if s.selection and "clustering" in s.selection.dependencies())
     bare = next((found.selecting(None) for found in rests), scene)
-    bare = bare.with_settings(**dict.fromkeys(BY_NUMBER))
+    bare = bare.with_settings(**dict.fromkeys([*BY_NUMBER, "compare_with"]))
     parent = bare.parent and _without_names(bare.parent)
     return bare.model_copy(update={"parent": parent, "edits": (), "predecessor": None})
 
@@ -68,8 +68,9 @@ def without_listed_rows(scene: Scene) -> Scene:
     for outer in scene.ancestors():
         if outer.selection and names_rows(outer.selection):
             return without_listed_rows(outer.on_table(scene.data, scene.reading))
-    if scene.som.som_rows and names_rows(scene.som.som_rows):
-        scene = scene.with_settings(som_rows=None)
+    for name in KEPT_RULES:
+        if (rule := scene.value(name)) and names_rows(rule):
+            scene = scene.with_settings(**{name: None})
     return scene.selecting(None) if scene.selection and names_rows(scene.selection) else scene
 
 

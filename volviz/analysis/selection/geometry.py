@@ -1,27 +1,11 @@
-"""Which rows lie in ranges and lassos."""
+"""Which rows lie in a lasso."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from volviz.base.arrays import Mask
 from volviz.methods.polygons import in_polygon
-from volviz.scene.rules import (
-    Lasso,
-    Range,
-)
-from volviz.table.model import Table
-
-
-def in_ranges(table: Table, ranges: tuple[Range, ...]) -> Mask:
-    mask = np.ones(len(table), bool)
-    for rule in ranges:
-        values = table.column(rule.column).values
-        low = -np.inf if rule.low is None else rule.low
-        high = np.inf if rule.high is None else rule.high
-        mask &= (
-            (values < low) | (values > high) if rule.outside else (values >= low) & (values <= high)
-        )
-    return mask
+from volviz.scene.rules import Lasso
 
 
 def in_lasso(lasso: Lasso, positions: NDArray[np.floating]) -> Mask:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial, singledispatch
 
 import numpy as np
-import polars as pl
 
+from volviz.analysis.cluster_column import ClusterColumn, column_named
 from volviz.analysis.clusters.labeller import Labeller
 from volviz.analysis.datasets.dataset import Subset
 from volviz.analysis.fitted import Fitted, owners
@@ -13,11 +13,15 @@ from volviz.analysis.layout import Placer
 from volviz.analysis.matrix.filling import fill_rows, in_box
 from volviz.analysis.projections.dispatch import chosen_layout
 from volviz.analysis.projections.placing import placer
-from volviz.analysis.selection.geometry import in_lasso, in_ranges
+from volviz.analysis.selection.conditions import meeting
+from volviz.analysis.selection.geometry import in_lasso
+from volviz.analysis.selection.search import rows_containing, searched_columns
 from volviz.base.arrays import Floats, Mask
 from volviz.methods.clustering.regions import Regions
 from volviz.scene.rules import (
     And,
+    Condition,
+    Contains,
     InCluster,
     InFill,
     InPrototypes,
@@ -42,17 +46,26 @@ def match(rule: object, fitted: Fitted) -> Subset:
 
 
 @match.register
-def _range(rule: Range, fitted: Fitted) -> Subset:
-    row_filter = partial(in_ranges, ranges=(rule,))
-    if fitted.table.column(rule.column).kind == "text":  # Its codes differ from chunk to chunk.
-        return Subset(row_filter(fitted.table))
-    return Subset(row_filter(fitted.table), lambda: row_filter)
+def _condition(rule: Range | OneOf, fitted: Fitted) -> Subset:
+    column = column_named(fitted, rule.column)
+    mask = meeting(column, rule)
+    if isinstance(column, ClusterColumn):
+        clusters = fitted.clusters
+        labeller = Labeller.of(fitted.features, clusters)
+        return Subset(
+            mask, lambda: partial(_has_label, labeller, tuple(np.unique(clusters.labels[mask])))
+        )
+    if isinstance(rule, Range) and column.kind == "text":  # Its codes differ from chunk to chunk.
+        return Subset(mask)
+    return Subset(mask, lambda: partial(_meets_condition, rule))
 
 
 @match.register
-def _one_of(rule: OneOf, fitted: Fitted) -> Subset:
-    row_filter = partial(_has_value, rule)
-    return Subset(row_filter(fitted.table), lambda: row_filter)
+def _contains(rule: Contains, fitted: Fitted) -> Subset:
+    names = rule.columns or fitted.cached(searched_columns, fitted.table)
+    arguments = rule.text, names, "words" if rule.whole_words else "part"
+    mask = fitted.cached(rows_containing, *arguments, fitted.table)
+    return Subset(mask, lambda: partial(rows_containing, *arguments))
 
 
 @match.register
@@ -103,7 +116,7 @@ def _lasso(rule: Lasso, fitted: Fitted) -> Subset:
 
 @match.register
 def _in_fill(rule: InFill, fitted: Fitted) -> Subset:
-    filling = fitted.cached(fill_rows, fitted.table.column(rule.column), fitted.crop, rule.order)
+    filling = fitted.cached(fill_rows, column_named(fitted, rule.column), fitted.crop, rule.order)
     return Subset(in_box(filling.places, rule.box))
 
 
@@ -142,9 +155,8 @@ def _combined(combine: Callable[[list[Mask]], Mask], parts: list[Subset]) -> Sub
 # Row filters are sent to workers, so they are partials of these, and not closures.
 
 
-def _has_value(rule: OneOf, table: Table) -> Mask:
-    cells = table.column(rule.column).series.cast(pl.String)
-    return cells.is_in(rule.values).fill_null(False).to_numpy()
+def _meets_condition(rule: Condition, chunk: Table) -> Mask:
+    return meeting(chunk.column(rule.column), rule)
 
 
 def _has_label(labeller: Labeller, wanted: tuple[int, ...], chunk: Table) -> Mask:

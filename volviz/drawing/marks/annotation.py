@@ -15,12 +15,13 @@ from volviz.base.arrays import Floats
 from volviz.base.errors import counted
 from volviz.drawing.marks.bodies import body_names, tints_rows
 from volviz.drawing.marks.guides import guide_shapes
+from volviz.drawing.marks.picked_row import picked_row_marks
 from volviz.drawing.marks.rows import chosen_scale, drawn_rows, row_dots, sampling_fact
 from volviz.drawing.picture import THEMES, Dots, Legend, Name, Picture, Shape, Swatch
-from volviz.scene.rules import InCluster, Range
+from volviz.scene.rules import InCluster, OneOf, Range
 from volviz.table.features.matrix import FeatureMatrix
 
-_MOST_SWATCHES = 24
+_MOST_SWATCHES, _MOST_LEVELS = 24, 3
 
 
 def cluster_picture(
@@ -45,9 +46,9 @@ def cluster_picture(
         legends.append(scale.legend)
     if caption is None:
         caption = [body_fact(analysis)]
-    first = analysis.first_view(layout)
+    first, picked = analysis.first_view(layout), picked_row_marks(analysis, layout, dots)
     return Picture(
-        shapes=(*shapes, *guides, *([dots] if dots else [])),
+        shapes=(*shapes, *guides, *picked, *([dots] if dots else [])),
         axes=layout.axes,
         theme=THEMES[display.theme],
         title=picture_title(analysis),
@@ -141,7 +142,10 @@ def row_facts(analysis: Analysis, without_cluster: str = "left out") -> list[str
     if filled := analysis.cached(_filled_values, analysis.features):
         facts.append(f"{analysis.dataset.how_many(filled, 'missing value')} filled in")
     if analysis.kept is not None:
-        ranges = " and ".join(_range_text(analysis, rule) for rule in scene.conditions)
+        ranges = " and ".join(
+            _range_text(analysis, rule) if isinstance(rule, Range) else _levels_text(analysis, rule)
+            for rule in scene.conditions
+        )
         shown = analysis.dataset.how_many(int(np.count_nonzero(analysis.shown)))
         facts.append(f"{shown} meet the condition {ranges}")
     if scene.bodies.hidden:
@@ -154,8 +158,21 @@ def row_facts(analysis: Analysis, without_cluster: str = "left out") -> list[str
     return facts
 
 
+def _levels_text(analysis: Analysis, rule: OneOf) -> str:
+    column, ticked = analysis.column(rule.column).as_labels, set(rule.values)
+    kept = [*rule.values, *["missing"] * rule.missing]
+    dropped = [level for level in column.levels if level not in ticked]
+    dropped += ["missing"] * (column.missing > 0 and not rule.missing)
+    if column.levels and not dropped:
+        return f"{column.name} is anything"
+    is_negated = 0 < len(dropped) < len(kept)
+    levels = dropped if is_negated else kept
+    more = [f"{len(levels) - _MOST_LEVELS:,} more"] * (len(levels) > _MOST_LEVELS)
+    return f"{column.name} is {'not ' * is_negated}{' or '.join(levels[:_MOST_LEVELS] + more) or 'nothing'}"
+
+
 def _range_text(analysis: Analysis, rule: Range) -> str:
-    column = analysis.table.column(rule.column)
+    column = analysis.column(rule.column)
     low, high = (None if end is None else column.format(end) for end in (rule.low, rule.high))
     if low is None and high is None:
         return f"{column.name} is {'out of every range' if rule.outside else 'known'}"

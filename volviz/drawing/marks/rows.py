@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.cluster_column import ClusterColumn
 from volviz.analysis.colors import category_colors, css, parse_colors, ramp, ramp_stops
 from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis
@@ -91,9 +92,11 @@ def ramp_legend(
 def chosen_scale(analysis: Analysis) -> ColorScale | None:
     """Return the colours of the chosen column, or None if the dots have their clusters'."""
     name = analysis.scene.display.color
-    if name is None or analysis.table.column(name).name == analysis.clusters.column:
+    if name is None or isinstance(column := analysis.column(name), ClusterColumn):
         return None
-    scale = analysis.cached(color_scale, analysis.table.column(name))
+    if column.name == analysis.clusters.column:
+        return None
+    scale = analysis.cached(color_scale, column)
     if not analysis.sampled or not scale.legend.swatches:
         return scale
     return replace(

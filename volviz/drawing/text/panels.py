@@ -7,7 +7,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from volviz.analysis.colors import css, parse_colors
-from volviz.analysis.reports.cards import selection_card, size_in_words
+from volviz.analysis.explain.traits import percent
+from volviz.analysis.reports.cards import selection_card, separation_in_words, size_in_words
 from volviz.analysis.results import Analysis
 from volviz.drawing.picture import Legend, Picture, Theme
 from volviz.drawing.text.fonts import font, shortened
@@ -43,12 +44,16 @@ def card_lines(analysis: Analysis) -> list[Line]:
         Line(card.title, style="title", color=color),
         Line(size_in_words(analysis, card), style="muted"),
     ]
+    if card.separation is not None:
+        lines.append(Line(separation_in_words(analysis, card.separation), style="muted"))
+    if card.keywords:
+        lines.append(Line(", ".join(item.trait.value for item in card.keywords)))
     for against, found in (("the rest", card.against_rest), (card.sibling, card.against_sibling)):
         if found:
             lines.append(Line(f"Compared with {against}", style="heading"))
             lines += [Line(f"{item.what} ({' vs '.join(item.figures)})") for item in found]
     for name, counts in card.mixes.items():
-        if shares := [f"{level} {n / card.size:.0%}" for level, n in counts[:_MOST_LEVELS]]:
+        if shares := [f"{level} {percent(n / card.size)}" for level, n in counts[:_MOST_LEVELS]]:
             lines += [Line(name, style="heading"), Line(", ".join(shares))]
     return lines
 

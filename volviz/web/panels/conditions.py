@@ -1,4 +1,4 @@
-"""Sliders that keep the rows inside or outside a range, in every view."""
+"""Sliders and tick boxes that keep the rows in a range or in some categories, in every view."""
 
 import re
 from typing import Any
@@ -7,13 +7,17 @@ import numpy as np
 import polars as pl
 from pydantic import ValidationError
 
+from volviz.analysis.bodies.weights import hidden_leaves
+from volviz.analysis.cluster_column import ClusterColumn, cluster_column_name
+from volviz.analysis.datasets.counts import node_size
+from volviz.analysis.explain.crosstab import MISSING, as_category
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError
 from volviz.scene.model import explain
-from volviz.scene.rules import Range
+from volviz.scene.rules import Condition, OneOf, Range
 from volviz.table.model import Column, match_name
-from volviz.web.panel import Panel, action
+from volviz.web.panel import Bench, Panel, action
 from volviz.web.widgets import component
 
 _MOST_STOPS = 101
@@ -23,29 +27,44 @@ class ConditionsPanel(Panel):
     place = "inspector"
     order = 90
 
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._lists_clusters = False
+
     def layout(self) -> None:
         component("volviz-conditions", conditions="conditions", columns="conditions.columns")
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
-        rules = analysis.scene.conditions
-        columns = tuple(analysis.table.column(rule.column) for rule in rules)
-        stops = analysis.cached(_all_stops, columns, analysis.crop)
+        rules, table = analysis.scene.conditions, analysis.table
+        columns = tuple(analysis.column(rule.column) for rule in rules)
+        kinds = tuple(rule.kind for rule in rules)
+        choices = analysis.cached(_all_choices, columns, kinds, analysis.crop)
         sliders = [
-            rule.model_dump()
-            | {"stops": values, "ends": [_text(column, rule.low), _text(column, rule.high)]}
-            | {"labels": [column.format(value) for value in values]}
-            for rule, column, values in zip(rules, columns, stops, strict=True)
+            _slider(rule, column, values) if isinstance(rule, Range) else _ticks(rule, values)
+            for rule, column, values in zip(rules, columns, choices, strict=True)
         ]
-        offered = [column.name for column in analysis.table.columns if column.is_ordinal]
-        kept = int(np.count_nonzero(analysis.shown)) if rules else None
-        summary = None if kept is None else f"{analysis.dataset.how_many(kept)} kept"
+        offered = [cluster_column_name(table), *(c.name for c in table.columns if c.is_ordinal)]
+        kept = int(np.count_nonzero(analysis.shown)) if rules or self._lists_clusters else None
         return {
-            "conditions": {"sliders": sliders, "kept": kept, "summary": summary, "columns": offered}
+            "conditions": {
+                "sliders": sliders,
+                "clusters": _cluster_ticks(analysis) if self._lists_clusters else None,
+                "kept": kept,
+                "summary": None if kept is None else f"{analysis.dataset.how_many(kept)} kept",
+                "columns": offered,
+            }
         }
 
     @action
     def add_condition(self, column: str) -> None:
-        self._request((*self.session.scene.conditions, Range(column=column)))
+        found = self.session.shown.column(column).as_labels
+        if isinstance(found, ClusterColumn):
+            self._lists_clusters = True
+            return self.session.refresh()
+        rule: Condition = Range(column=column)
+        if found.kind == "category":
+            rule = OneOf(column=column, values=found.levels, missing=found.missing > 0)
+        return self._request((*self.session.scene.conditions, rule))
 
     @action
     def set_condition(self, index: int, values: dict[str, Any] | None) -> None:
@@ -53,20 +72,31 @@ class ConditionsPanel(Panel):
         rules = list(self.session.scene.conditions)
         try:
             rules[index : index + 1] = [
-                Range(**dict(rule) | values) for rule in rules[index : index + 1] if values
+                type(rule)(**dict(rule) | values) for rule in rules[index : index + 1] if values
             ]
         except ValidationError as error:
             raise VolvizError(explain(error)) from None
         self._request(tuple(rules), f"condition {index} {list(values)}" if values else None)
 
     @action
+    def tick_clusters(self, values: dict[str, Any] | None) -> None:
+        """Hide the clusters that are not ticked, which then outlives a merge or a new count."""
+        clusters = self.session.shown.clusters
+        keys = clusters.keys[: clusters.tree.n_leaves] if values else ()
+        self._lists_clusters = values is not None
+        self.bench.change(
+            {"hidden": [key for key in keys if values and key not in values["values"]]}
+        )
+        self.session.refresh()
+
+    @action
     def type_condition(self, index: int, end: str, text: str) -> None:
         """Set the low or the high end of a range to a value as a person writes it."""
         for rule in self.session.scene.conditions[index : index + 1]:
-            column = self.session.shown.table.column(rule.column)
+            column = self.session.shown.column(rule.column)
             self.set_condition(index, {end: _value(column, text.strip()) if text.strip() else None})
 
-    def _request(self, rules: tuple[Range, ...], gesture: str | None = None) -> None:
+    def _request(self, rules: tuple[Condition, ...], gesture: str | None = None) -> None:
         self.session.request(self.session.scene.model_copy(update={"conditions": rules}), gesture)
 
 
@@ -93,8 +123,53 @@ def _value(column: Column, text: str) -> float:
         raise VolvizError(f'"{text}" is no value of "{column.name}". Type {example}.') from None
 
 
-def _all_stops(columns: tuple[Column, ...], crop: Indices | None) -> list[list[float]]:
-    return [_stops(column, crop) for column in columns]
+def _slider(rule: Range, column: Column, stops: list[float]) -> dict[str, Any]:
+    return rule.model_dump() | {
+        "stops": stops,
+        "ends": [_text(column, rule.low), _text(column, rule.high)],
+        "labels": [column.format(value) for value in stops],
+    }
+
+
+def _ticks(rule: OneOf, boxes: list[dict[str, Any]]) -> dict[str, Any]:
+    return rule.model_dump() | {"boxes": boxes}
+
+
+def _cluster_ticks(analysis: Analysis) -> dict[str, Any]:
+    clusters = analysis.clusters
+    hidden = hidden_leaves(clusters, analysis.scene.bodies.hidden)
+    shown = tuple(clusters.keys[leaf] for leaf in np.flatnonzero(~hidden))
+    boxes = [
+        {
+            "value": clusters.keys[leaf],
+            "label": analysis.name(leaf),
+            "size": node_size(clusters, leaf),
+        }
+        for leaf in range(len(hidden))
+    ]
+    return _ticks(OneOf(column=cluster_column_name(analysis.table), values=shown), boxes)
+
+
+def _all_choices(
+    columns: tuple[Column, ...], kinds: tuple[str, ...], crop: Indices | None
+) -> list[list[Any]]:
+    return [
+        _stops(column, crop) if kind == "range" else _boxes(column, crop)
+        for column, kind in zip(columns, kinds, strict=True)
+    ]
+
+
+def _boxes(column: Column, crop: Indices | None) -> list[dict[str, Any]]:
+    """Return a tick box for each level that has rows. That of the missing cells has no value."""
+    column = as_category(column.as_labels)
+    codes = np.nan_to_num(
+        column.values if crop is None else column.values[crop], nan=len(column.levels)
+    )
+    counts, values = np.bincount(codes.astype(np.intp)), (*column.levels, None)
+    return [
+        {"value": values[code], "label": values[code] or MISSING, "size": f"{counts[code]:,}"}
+        for code in np.flatnonzero(counts)
+    ]
 
 
 def _stops(column: Column, crop: Indices | None) -> list[float]:

@@ -1,10 +1,12 @@
 """Parallel coordinates, whose axes can be brushed and reordered."""
 
-import math
 from typing import Any
 
 import numpy as np
 
+from volviz.analysis.cluster_column import cluster_column_name
+from volviz.analysis.explain.heatmap import telling_columns
+from volviz.analysis.explain.traits import description
 from volviz.analysis.layout import bulk_range
 from volviz.analysis.results import Analysis
 from volviz.analysis.ticks import ticks
@@ -31,15 +33,14 @@ class ParallelPanel(Panel):
             "volviz-parallel",
             when="parallel",
             chart="parallel",
-            columns="columns.all",
+            columns="columns.with_cluster",
             theme="settings.theme",
         )
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
-        table, selected = analysis.table, analysis.selected
-        named = tuple(map(table.column, analysis.scene.display.parallel_columns))
-        clustered = analysis.features.columns
-        columns = named or clustered[:: math.ceil(len(clustered) / _MOST_AXES)]
+        selected = analysis.selected
+        named = tuple(map(analysis.column, analysis.scene.display.parallel_columns))
+        columns, choice = (named, "") if named else _default_columns(analysis)
         axes = analysis.cached(_axes, columns, analysis.crop)
 
         rows = analysis.sample_shown(_MOST_LINES)
@@ -56,8 +57,7 @@ class ParallelPanel(Panel):
         note = f"a uniform sample of {_MOST_LINES} of {analysis.dataset.how_many(total, 'row')}"
         note += ", plus selected rows" * (len(rows) > _MOST_LINES)
         notes = [note] if total > len(rows) else []
-        if not named and len(columns) < len(clustered):
-            notes.append(f"{len(columns)} of the {len(clustered):,} clustered columns")
+        notes += [choice] * bool(choice)
         return {
             "parallel": {
                 "axes": axes,
@@ -81,6 +81,21 @@ class ParallelPanel(Panel):
         ] + new
         rule = And(rules=tuple(ranges)) if len(ranges) > 1 else next(iter(ranges), None)
         return self.bench.select(rule, "new", f"brush {column}")
+
+
+def _default_columns(analysis: Analysis) -> tuple[tuple[Column, ...], str]:
+    """Return the axes, and how they were chosen if they are not the clustered columns."""
+    described = description(analysis)
+    clustered = described.clustered
+    if len(clustered) <= _MOST_AXES and not described.is_embedding:
+        return clustered, ""
+    telling = tuple(telling_columns(analysis, _MOST_AXES))
+    if not described.is_embedding:
+        return telling, f"the {len(telling)} most telling of {len(clustered):,} clustered columns"
+    if any(column in clustered for column in telling):  # The table has nothing but its vector.
+        return telling, f"the {len(telling)} most telling of {len(clustered):,} elements"
+    clusters = analysis.column(cluster_column_name(analysis.table))
+    return (clusters, *telling[: _MOST_AXES - 1]), "the columns beside the clustered vector"
 
 
 def _ranges(selection: Rule | None) -> list[Range]:

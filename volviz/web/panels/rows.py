@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from volviz.analysis.colors import css
+from volviz.analysis.explain.examples import by_oddness
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Indices
 from volviz.scene import rules
@@ -48,7 +49,10 @@ class RowsPanel(Panel):
             -1,
             *(i for i, c in enumerate(table.columns[:_MOST_COLUMNS]) if c.kind != "vector"),
         }
-        if listing.sort is None or listing.sort not in sortable:
+        order = analysis.scene.explain.row_order if rule is not None else None
+        if listing.sort not in sortable and order in ("typical", "oddest"):
+            rows = by_oddness(analysis, mask, oddest=order == "oddest")
+        elif listing.sort is None or listing.sort not in sortable:
             rows = np.flatnonzero(mask)
         else:
             keys = clusters.labels if listing.sort < 0 else table.columns[listing.sort].values
@@ -63,6 +67,7 @@ class RowsPanel(Panel):
             "row_page": {
                 **vars(replace(listing, page=page)),
                 "pages": pages,
+                "order": order,
                 "total": len(rows),
                 "sampled": analysis.sampled,
                 "columns": [

@@ -90,10 +90,14 @@ register("volviz-conditions", {
         <h3>Conditions</h3>
         <span v-if="conditions.summary" class="muted">{{ conditions.summary }}</span>
         <v-btn size="small" variant="text" color="primary" prepend-icon="mdi-plus" aria-label="Add a condition"
-          title="Keep only the rows in a range of a column, in every view" @click="choosing = !choosing">Add</v-btn>
+          title="Keep only the rows in a range or in some categories, in every view" @click="choosing = !choosing">Add</v-btn>
       </header>
       <v-autocomplete v-if="choosing" label="Column to condition on" :items="columns" autofocus auto-select-first menu
         @update:model-value="add" />
-      <volviz-condition v-for="(slider, index) in conditions.sliders" :key="index + slider.column" :index="index" :slider="slider" />
+      <volviz-ticks v-if="conditions.clusters" :ticks="conditions.clusters" :action="['tick_clusters']" />
+      <template v-for="(slider, index) in conditions.sliders" :key="index + slider.column">
+        <volviz-ticks v-if="slider.boxes" :ticks="slider" :action="['set_condition', index]" />
+        <volviz-condition v-else :index="index" :slider="slider" />
+      </template>
     </section>`,
 });

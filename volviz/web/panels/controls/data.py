@@ -4,6 +4,7 @@ from typing import Any
 
 from trame.widgets import html
 
+from volviz.analysis.cluster_column import cluster_column_name
 from volviz.analysis.results import Analysis
 from volviz.base.errors import counted
 from volviz.table.columns import Column, Vector, whole_names
@@ -121,6 +122,7 @@ def _column_names(table: Table) -> dict[str, list[str]]:
     every = [column.name for column in scalars]
     return {
         "all": every,
+        "with_cluster": [cluster_column_name(table), *every],
         "numbers": [column.name for column in scalars if column.kind in ("number", "date")],
         "axes": [*vectors, *every],
         "whole": [*matrices, *(column.name for column in table.columns)],

@@ -22,12 +22,13 @@ class DisplayPanel(Panel):
     title = "Display"
 
     def layout(self) -> None:
-        with html.Template(v_if="!['som', 'matrix'].includes(settings.mode)"):
+        with html.Template(v_if="!['som', 'matrix', 'heatmap'].includes(settings.mode)"):
             self._axes()
-        html.H3("Rows")
-        control("color", "Colour by", options="columns.all")
-        control("show_rows", "Show the rows", when="settings.mode !== 'matrix'")
-        control("row_size", "Dot size", slider=(0.2, 4, 0.1))
+        with html.Template(v_if="settings.mode !== 'heatmap'"):
+            html.H3("Rows")
+            control("color", "Colour by", options="columns.with_cluster")
+            control("show_rows", "Show the rows", when="settings.mode !== 'matrix'")
+            control("row_size", "Dot size", slider=(0.2, 4, 0.1))
         with folded("Advanced"):
             control("title")
             control("max_rows", "Most rows drawn")

@@ -19,7 +19,12 @@ class MatrixControls(Panel):
 
 
 def matrix_controls() -> None:
-    control("matrix_columns", "Columns to compare", options="columns.all", shown="matrix?.columns")
+    control(
+        "matrix_columns",
+        "Columns to compare",
+        options="columns.with_cluster",
+        shown="matrix?.columns",
+    )
     with html.Div(classes="side-by-side"):
         control("matrix_layout", "Layout")
         control("matrix_order", "Order")
@@ -28,7 +33,7 @@ def matrix_controls() -> None:
         control("diagonal", "On the diagonal")
         control("below", "Below the diagonal")
     with html.Template(v_else=True):
-        control("reference", "Reference column", options="columns.all")
+        control("reference", "Reference column", options="columns.with_cluster")
         control("forms", "Form of each row", options=str(list(get_args(FormName))))
     control(
         "fill_order",

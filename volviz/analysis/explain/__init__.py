@@ -1,0 +1,1 @@
+"""What sets clusters apart: their means, keywords, names, examples and mix of categories."""

@@ -1,0 +1,96 @@
+"""The clusters against a category: counts, shares, and how well the two agree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from volviz.analysis.explain.names import numbered_if_alike
+from volviz.analysis.explain.profiles import kept_leaves
+from volviz.analysis.explain.traits import level_counts, percent
+from volviz.analysis.results import Analysis
+from volviz.base.arrays import Floats, Indices, Labels
+from volviz.base.errors import VolvizError
+from volviz.methods.agreement import adjusted_rand
+from volviz.table.columns import Column
+
+MISSING = "(missing)"
+
+_MOST_VALUES = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Crosstab:
+    """How many rows of each cluster have each value of a column.
+
+    Attributes
+    ----------
+    values : the values that some row has, and then `MISSING` if a row has none
+    counts : (leaves, values)
+    adjusted_rand : of the rows that have both a cluster and a value
+    """
+
+    column: str
+    values: tuple[str, ...]
+    counts: Indices
+    has_missing: bool
+    adjusted_rand: float
+
+    @property
+    def shares_of_clusters(self) -> Floats:
+        return self.counts / np.maximum(self.counts.sum(axis=1, keepdims=True), 1)
+
+    @property
+    def shares_of_values(self) -> Floats:
+        """The composition of each value, such as a sample: each column adds up to 1."""
+        return self.counts / np.maximum(self.counts.sum(axis=0), 1)
+
+    def is_missing(self, value: int) -> bool:
+        return self.has_missing and value == len(self.values) - 1
+
+    def mix_in_words(self, leaf: int, most: int) -> str:
+        """Such as "Adelie 97%, Chinstrap 3%"."""
+        counts = self.counts[leaf]
+        order = np.argsort(-counts, kind="stable")[: min(most, np.count_nonzero(counts))]
+        return ", ".join(f"{self.values[i]} {percent(counts[i] / counts.sum())}" for i in order)
+
+    def main_values(self) -> dict[str, str]:
+        """Return each cluster's commonest value by its key, unless more of its rows have none."""
+        return {
+            str(leaf + 1): self.values[counts.argmax()]
+            for leaf, counts in enumerate(self.counts)
+            if counts.any() and not self.is_missing(int(counts.argmax()))
+        }
+
+    def names(self) -> dict[str, str]:
+        return numbered_if_alike(self.main_values())
+
+
+def crosstab(analysis: Analysis, name: str) -> Crosstab:
+    """Count the rows that meet the conditions. Numbers count as categories here."""
+    count = analysis.clusters.tree.n_leaves
+    return analysis.cached(_crosstab, analysis.column(name), kept_leaves(analysis), count)
+
+
+def _crosstab(column: Column, leaves: Labels, count: int) -> Crosstab:
+    if column.kind == "vector" or column.series.n_unique() > _MOST_VALUES:
+        raise VolvizError(
+            f'"{column.name}" has too many different values to count the clusters by. '
+            "Choose a category."
+        )
+    counts = level_counts(column := as_category(column), leaves, count)
+    used = np.flatnonzero(counts.any(axis=0))
+    values = (*column.levels, MISSING)
+    return Crosstab(
+        column=column.name,
+        values=tuple(values[code] for code in used),
+        counts=counts[:, used],
+        has_missing=bool(counts[:, -1].any()),
+        adjusted_rand=adjusted_rand(counts[:, :-1]) if counts[:, :-1].any() else np.nan,
+    )
+
+
+def as_category(column: Column) -> Column:
+    if column.kind in ("category", "text"):
+        return column
+    series = column.series
+    return Column(series.fill_nan(None) if series.dtype.is_float() else series, "category")

@@ -1,0 +1,133 @@
+"""Sums by group and column, from which every mean, spread and effect size follows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from volviz.base.arrays import Floats, Indices, Mask
+from volviz.table.blocks import Matrix, dense, is_sparse
+
+LARGEST_EFFECT = 100.0
+"""The effect size of two groups that differ, and have no spread."""
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Sums over the cells that are not missing. They add up, so groups pool without a new pass.
+
+    Attributes
+    ----------
+    values : (5, groups, columns): the cells, their scaled values, the squares of those, their true
+        values, and the cells above zero. Scaled values are best taken from an origin near them.
+    """
+
+    values: Floats
+
+    def __getitem__(self, groups: Indices | slice | list[int]) -> "Sums":
+        return Sums(self.values[:, groups])
+
+    def of_columns(self, columns: Indices) -> "Sums":
+        return Sums(self.values[:, :, columns])
+
+    @property
+    def counts(self) -> Floats:
+        return self.values[0]
+
+    @property
+    def scaled_means(self) -> Floats:
+        return self._per_cell(1)
+
+    @property
+    def variances(self) -> Floats:
+        """Of the scaled values, with n − 1 degrees of freedom. A single cell has 0."""
+        squares = self.values[2] - self.values[1] * self.scaled_means
+        return np.maximum(squares, 0) / np.maximum(self.counts - 1, 1)
+
+    @property
+    def means(self) -> Floats:
+        """In the columns' own units. NaN where a group has no value."""
+        return self._per_cell(3)
+
+    @property
+    def shares_above_zero(self) -> Floats:
+        return self._per_cell(4)
+
+    def pooled(self, groups: Mask | slice = slice(None)) -> "Sums":
+        """Return the sums of some groups, as one group."""
+        return Sums(self.values[:, groups].sum(axis=1, keepdims=True))
+
+    def rest(self) -> "Sums":
+        """Return, for each group, the sums of all others."""
+        # Taking a group off the total would lose the rest beside one far outlier.
+        others = np.zeros_like(self.values)
+        others[:, 1:] = self.values[:, :-1].cumsum(axis=1)
+        others[:, :-1] += self.values[:, :0:-1].cumsum(axis=1)[:, ::-1]
+        return Sums(others)
+
+    def _per_cell(self, index: int) -> Floats:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return self.values[index] / self.counts
+
+
+def effect_sizes(first: Sums, second: Sums) -> Floats:
+    """Return Cohen's d: the gap between the means, over the root of the mean of the variances.
+
+    It is 0 where either group has no value. A single group is compared with each of the others.
+    """
+    means, other_means = first.scaled_means, second.scaled_means
+    gaps = means - other_means
+    spreads = np.sqrt((first.variances + second.variances) / 2)
+    differ = np.abs(gaps) > _ROUNDING * np.abs(means)
+    spreads = np.maximum(spreads, np.abs(gaps) / LARGEST_EFFECT)
+    return np.divide(gaps, spreads, out=np.zeros_like(gaps), where=differ)
+
+
+def number_sums(true: Matrix, scaled: Matrix, groups: NDArray[np.integer], count: int) -> Sums:
+    """Sum the rows of two (m, d) arrays, dense or sparse, by their group. NaN marks a gap."""
+    from scipy import sparse  # It is slow to import.
+
+    rows = np.arange(len(groups) + 1)
+    members = sparse.csc_array((np.ones(len(groups)), groups, rows), (count, len(groups)))
+
+    def total(values: Matrix) -> Floats:
+        # SciPy would first copy an array in column order, which is how tables are read.
+        if not is_sparse(values) and count <= 16:
+            return members.toarray() @ values
+        return dense(members @ values)
+
+    cells = np.bincount(groups, minlength=count)[:, None] * np.ones(true.shape[1])
+    if np.isnan(_stored(true).sum()):
+        gaps = _like(true, np.isnan(_stored(true)))
+        cells = cells - total(gaps)
+        if is_sparse(true) and not is_sparse(scaled):
+            scaled = np.where(dense(gaps), 0, scaled)
+        else:
+            scaled = _like(scaled, np.where(_stored(gaps), 0, _stored(scaled)))
+        true = _like(true, np.nan_to_num(_stored(true)))
+    parts = scaled, _like(scaled, _stored(scaled) ** 2), true, _like(true, _stored(true) > 0)
+    return Sums(np.array([cells, *map(total, parts)]))
+
+
+def share_sums(hits: NDArray[np.number], sizes: NDArray[np.number]) -> Sums:
+    """Return the sums of columns of 0 and 1, from the (groups, columns) counts of their ones."""
+    return Sums(np.array([np.broadcast_to(sizes[:, None], hits.shape), *[hits] * 4], float))
+
+
+def side_by_side(parts: Sequence[Sums]) -> Sums:
+    if len(parts) == 1:
+        return parts[0]
+    return Sums(np.concatenate([part.values for part in parts], axis=2))
+
+
+def _stored(values: Matrix) -> NDArray:
+    return values.data if is_sparse(values) else values
+
+
+def _like(values: Matrix, stored: NDArray) -> Matrix:
+    if is_sparse(values):
+        return type(values)((stored, values.indices, values.indptr), values.shape)
+    return stored

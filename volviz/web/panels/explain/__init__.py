@@ -1,0 +1,1 @@
+"""The panels that explain the clusters: the heat map, comparisons and the search box."""
