@@ -30,7 +30,7 @@ FIXTURES = Path(__file__).with_name("fixtures")
 RETURNED = {
     Table: "describe to_pandas to_polars column",
     ClusterResult: "labels positions columns names distinct notes summary compare predict rename "
-    "recolor merge split assign reorder save",
+    "recolor merge split assign reorder save differences heatmap examples nearest search",
     Viewer: "selection labels result save close",
     Progressive: "step feed steer",
     Step: "clusters predict",

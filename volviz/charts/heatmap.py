@@ -7,9 +7,9 @@ import numpy as np
 
 from volviz.analysis.bodies.weights import hidden_leaves
 from volviz.analysis.colors import css, parse_colors
-from volviz.analysis.explain.heatmap import Heatmap, heatmap, standard_scores
+from volviz.analysis.explain.heatmap import Heatmap, heatmap
 from volviz.analysis.explain.names import suggested_names
-from volviz.analysis.explain.sums import Sums
+from volviz.analysis.explain.sums import Sums, standard_scores
 from volviz.analysis.explain.traits import Trait, group_sizes
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats, Mask

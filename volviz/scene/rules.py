@@ -13,6 +13,8 @@ from volviz.scene.matrix import FillOrder
 GROUPING = frozenset({"reading", "features", "clustering", "sample_rows", *RUN_SETTINGS})
 """The sections of the Scene, and single settings, whose change renumbers the clusters."""
 
+LONGEST_SEARCH = 1_000  # Characters.
+
 CLUSTER_COLUMNS = ("Cluster", "Found cluster")
 """What the clusters are called as a column. A table's own column of such a name comes first."""
 
@@ -61,7 +63,7 @@ class Contains(_Rule):
     """Rows with a text in some columns, in any case. By default, in any text, category or id."""
 
     kind: Literal["contains"] = "contains"
-    text: str = Field(pattern=r"\S", max_length=1_000)
+    text: str = Field(pattern=r"\S", max_length=LONGEST_SEARCH)
     columns: tuple[str, ...] = ()
     whole_words: bool = False
 

@@ -6,6 +6,7 @@ from volviz.analysis.matrix.geography import geography
 from volviz.analysis.matrix.map_projection import azimuthal, equal_earth, projection_for
 from volviz.analysis.sources import open_source
 from volviz.base.errors import VolvizError
+from volviz.scene.rules import And
 
 
 @pytest.mark.parametrize("project", [equal_earth, lambda p: azimuthal(p, np.array([20, 45]))])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
 from volviz.analysis.explain.names import numbered_if_alike
 from volviz.analysis.explain.profiles import kept_leaves
@@ -15,7 +16,8 @@ from volviz.table.columns import Column
 
 MISSING = "(missing)"
 
-_MOST_VALUES = 5_000
+_MOST_VALUES = 1_000
+_FEW_KNOWN = 0.5  # Of the share of all rows that have a value.
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +56,13 @@ class Crosstab:
         return ", ".join(f"{self.values[i]} {percent(counts[i] / counts.sum())}" for i in order)
 
     def main_values(self) -> dict[str, str]:
-        """Return each cluster's commonest value by its key, unless more of its rows have none."""
+        """Return each cluster's commonest value by its key, unless unusually few rows have one."""
+        known = self.counts[:, : len(self.values) - self.has_missing]
+        least = _FEW_KNOWN * known.sum() / max(self.counts.sum(), 1) * self.counts.sum(axis=1)
         return {
             str(leaf + 1): self.values[counts.argmax()]
-            for leaf, counts in enumerate(self.counts)
-            if counts.any() and not self.is_missing(int(counts.argmax()))
+            for leaf, counts in enumerate(known)
+            if counts.sum() > least[leaf]
         }
 
     def names(self) -> dict[str, str]:
@@ -72,10 +76,10 @@ def crosstab(analysis: Analysis, name: str) -> Crosstab:
 
 
 def _crosstab(column: Column, leaves: Labels, count: int) -> Crosstab:
-    if column.kind == "vector" or column.series.n_unique() > _MOST_VALUES:
+    if column.kind == "vector" or column.series.drop_nulls().n_unique() > _MOST_VALUES:
         raise VolvizError(
-            f'"{column.name}" has too many different values to count the clusters by. '
-            "Choose a category."
+            f'"{column.name}" has over {_MOST_VALUES:,} distinct values, which is too many to '
+            "count the clusters by. Choose a category."
         )
     counts = level_counts(column := as_category(column), leaves, count)
     used = np.flatnonzero(counts.any(axis=0))
@@ -92,5 +96,7 @@ def _crosstab(column: Column, leaves: Labels, count: int) -> Crosstab:
 def as_category(column: Column) -> Column:
     if column.kind in ("category", "text"):
         return column
-    series = column.series
-    return Column(series.fill_nan(None) if series.dtype.is_float() else series, "category")
+    series = column.series.fill_nan(None) if column.series.dtype.is_float() else column.series
+    if series.dtype.is_float() and ((series % 1 == 0) & (series.abs() < 2**53)).all():
+        series = series.cast(pl.Int64)
+    return Column(series, "category")

@@ -9,7 +9,7 @@ from volviz.analysis.cache import lazy
 from volviz.analysis.explain.keywords import telling_words
 from volviz.analysis.explain.profiles import MOST_KEYWORDS, cluster_profiles, kept_leaves
 from volviz.analysis.explain.sums import Sums, effect_sizes, share_sums, side_by_side
-from volviz.analysis.explain.traits import Trait, Traits, description, words_of
+from volviz.analysis.explain.traits import WIDE, Trait, Traits, description, words_of
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats, Indices, Labels, Mask
 from volviz.scene.rules import InCluster, Pinned, Rule
@@ -101,8 +101,14 @@ class Contrast:
         ]
 
     def strongest(self, most: int) -> list[Difference]:
-        places = self.order[:most]
-        return self.differences(places[np.abs(self.effects[places]) >= LEAST_EFFECT])
+        places = self.order[np.abs(self.effects[self.order]) >= LEAST_EFFECT]
+        telling = strengths(self.effects)[places]
+        return self.differences(places[np.argsort(-telling, kind="stable")[:most]])
+
+
+def strengths(effects: Floats) -> Floats:
+    """Return how much each trait tells of a group. Of very many, those that it lacks tell less."""
+    return np.maximum(effects, -effects * (0.5 if effects.shape[-1] > WIDE else 1))
 
 
 def cluster_group(analysis: Analysis, node: int) -> Group:
@@ -136,14 +142,19 @@ def scene_groups(analysis: Analysis) -> tuple[Group, Group] | None:
     return first, rule_group(analysis, other, "Kept selection")
 
 
-def contrast(analysis: Analysis, first: Group, second: Group, traits: Traits) -> Contrast:
-    """Compare two groups, which may overlap. Whole clusters need no pass of their own."""
+def contrast(
+    analysis: Analysis, first: Group, second: Group, traits: Traits, *, exact: bool = False
+) -> Contrast:
+    """Compare two groups, which may overlap. Whole clusters need no pass of their own.
+
+    Other groups are sampled if they are large, unless the result must be `exact`.
+    """
     # A condition that is dragged would ask for a pass over every row at each step.
     if first.leaves is not None and second.leaves is not None and analysis.kept is None:
         sums = cluster_profiles(analysis, traits).sums
         sides = [sums.pooled(first.leaves), sums.pooled(second.leaves)]
         return Contrast(traits.each, Sums(np.concatenate([s.values for s in sides], axis=1)))
-    most = max(_MOST_CELLS // traits.cost, _LEAST_ROWS)
+    most = len(first.mask) if exact else max(_MOST_CELLS // traits.cost, _LEAST_ROWS)
     rows = [sample_rows(group.rows, most) for group in (first, second)]
     parts = traits.sums(_parts(len(first.mask), *rows), 3).values
     is_sample = max(len(first.rows), len(second.rows)) > most
@@ -168,12 +179,14 @@ def word_contrast(analysis: Analysis, first: Group, second: Group, *, both: bool
     return Contrast(traits, share_sums(hits[:, codes], sizes))
 
 
-def full_contrast(analysis: Analysis, first: Group, second: Group) -> Contrast:
+def full_contrast(
+    analysis: Analysis, first: Group, second: Group, *, exact: bool = False
+) -> Contrast:
     """Compare every number and category of the table, and the two groups' keywords."""
     described = description(analysis)
     parts = [
-        contrast(analysis, first, second, described.telling),
-        contrast(analysis, first, second, described.others),
+        contrast(analysis, first, second, described.telling, exact=exact),
+        contrast(analysis, first, second, described.others, exact=exact),
         word_contrast(analysis, first, second, both=True),
     ]
     return Contrast(

@@ -7,13 +7,12 @@ import numpy as np
 import polars as pl
 
 from volviz.analysis.explain.differences import LEAST_EFFECT
-from volviz.analysis.explain.names import WIDE
 from volviz.analysis.explain.numbers import Numbers
 from volviz.analysis.explain.profiles import Profiles, cluster_profiles, unconditioned
-from volviz.analysis.explain.sums import Sums, share_sums, side_by_side
-from volviz.analysis.explain.traits import Description, Trait, Traits, description
+from volviz.analysis.explain.sums import Sums, share_sums, side_by_side, standard_scores
+from volviz.analysis.explain.traits import WIDE, Description, Trait, Traits, description
 from volviz.analysis.results import Analysis
-from volviz.base.arrays import Floats, Indices, Mask
+from volviz.base.arrays import Indices, Mask
 from volviz.base.errors import VolvizError
 from volviz.table.columns import Column, scalar_columns
 from volviz.table.formats.raw import unique_names
@@ -57,12 +56,6 @@ def heatmap(analysis: Analysis) -> Heatmap:
     return analysis.cached(_of_telling, profiles, whole, described)
 
 
-def standard_scores(sums: Sums, everyone: Sums) -> Floats:
-    """Return how many standard deviations of all rows each group's mean lies from theirs."""
-    gaps, spreads = sums.scaled_means - everyone.scaled_means, np.sqrt(everyone.variances)
-    return gaps / np.where(spreads > 0, spreads, np.inf)
-
-
 def heatmap_table(analysis: Analysis) -> pl.DataFrame:
     """Return each cluster's means in the columns' own units, and for counts the shares above 0."""
     shown = heatmap(analysis)
@@ -89,7 +82,7 @@ def heatmap_table(analysis: Analysis) -> pl.DataFrame:
 
 
 def telling_columns(analysis: Analysis, most: int) -> list[Column]:
-    """Return the columns of the default heat map that differ most between clusters, in its order."""
+    """Return the default heat map's columns that differ most between clusters, in its order."""
     whole, described = cluster_profiles(unconditioned(analysis)), description(analysis)
     shown = analysis.cached(_of_telling, whole, whole, described)
     if not shown.traits:

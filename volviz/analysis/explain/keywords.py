@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from os.path import commonprefix
+from itertools import takewhile
 
 import numpy as np
 import polars as pl
@@ -101,6 +101,6 @@ def _without_variants(vocabulary: Sequence[str], ranked: Iterable[int], most: in
 
 def _are_variants(first: str, second: str) -> bool:
     """True for "charge" and "charged", or for "currency" and "currencies"."""
-    shared = len(commonprefix([first, second]))
+    shared = sum(takewhile(bool, map(str.__eq__, first, second)))
     endings = {first[shared:], second[shared:]}
     return shared >= 3 and endings <= {"", "s", "es", "e", "d", "ed", "ing", "y", "ies", "'s"}

@@ -7,13 +7,11 @@ import numpy as np
 
 from volviz.analysis.explain.examples import by_oddness
 from volviz.analysis.explain.profiles import Profiles, cluster_profiles, unconditioned
-from volviz.analysis.explain.sums import effect_sizes
-from volviz.analysis.explain.traits import Trait, description
+from volviz.analysis.explain.sums import effect_sizes, standard_scores
+from volviz.analysis.explain.traits import WIDE, Trait, description
 from volviz.analysis.results import Analysis
+from volviz.base.arrays import Floats
 from volviz.table.column_names import names_marker
-
-WIDE = 40
-"""With more columns than this, a cluster is told by those that are high in it."""
 
 _MOST_PARTS, _CANDIDATES, _MOST_LETTERS = 3, 20, 60
 _TELLING = 0.5  # The least effect size against the rest. Cohen calls it "medium".
@@ -63,6 +61,9 @@ def numbered_if_alike(names: dict[str, str]) -> dict[str, str]:
 def _names(profiles: Profiles) -> tuple[str, ...]:
     traits = profiles.traits.each
     as_markers = _are_markers([trait.column.name for trait in traits if trait.kind == "number"])
+    signs = np.sign(profiles.effects)
+    if as_markers and len(traits) <= WIDE:
+        signs = np.where(signs == _marker_signs(profiles), signs, 0)
     names = []
     for leaf in range(profiles.count):
         if keywords := profiles.keywords(leaf):
@@ -70,15 +71,27 @@ def _names(profiles: Profiles) -> tuple[str, ...]:
             continue
         parts = [
             _part(traits[place], bool(profiles.effects[leaf, place] > 0), as_markers)
-            for place in _telling_traits(profiles, leaf)
+            for place in _telling_traits(profiles, leaf, signs[leaf])
         ]
         names.append(_joined(parts, " " if as_markers else ", "))
     return tuple(names)
 
 
-def _telling_traits(profiles: Profiles, leaf: int) -> list[int]:
-    """Pick traits one by one, each to part the cluster from those that it is still like."""
-    effects, traits = profiles.effects[leaf], profiles.traits.each
+def _marker_signs(profiles: Profiles) -> Floats:
+    """Return +1 where a cluster is nearer to a marker's brightest cluster than to its dimmest.
+
+    A cluster can lie above the mean of the rest, and still be far from positive.
+    """
+    scores = np.nan_to_num(standard_scores(profiles.sums, profiles.sums.pooled())).clip(-2.5, 2.5)
+    return np.sign(scores - (scores.min(axis=0) + scores.max(axis=0)) / 2)
+
+
+def _telling_traits(profiles: Profiles, leaf: int, signs: Floats) -> list[int]:
+    """Pick traits one by one, each to part the cluster from those that it is still like.
+
+    A trait whose sign is 0 is not picked.
+    """
+    effects, traits = np.abs(profiles.effects[leaf]) * signs, profiles.traits.each
     # What a cluster has says more than what it lacks.
     strengths = np.where(effects > 0, effects, -effects * (0.1 if len(traits) > WIDE else 0.6))
     candidates = [

@@ -86,6 +86,12 @@ def effect_sizes(first: Sums, second: Sums) -> Floats:
     return np.divide(gaps, spreads, out=np.zeros_like(gaps), where=differ)
 
 
+def standard_scores(sums: Sums, everyone: Sums) -> Floats:
+    """Return how many standard deviations of all rows each group's mean lies from theirs."""
+    gaps, spreads = sums.scaled_means - everyone.scaled_means, np.sqrt(everyone.variances)
+    return gaps / np.where(spreads > 0, spreads, np.inf)
+
+
 def number_sums(true: Matrix, scaled: Matrix, groups: NDArray[np.integer], count: int) -> Sums:
     """Sum the rows of two (m, d) arrays, dense or sparse, by their group. NaN marks a gap."""
     from scipy import sparse  # It is slow to import.
@@ -99,10 +105,11 @@ def number_sums(true: Matrix, scaled: Matrix, groups: NDArray[np.integer], count
             return members.toarray() @ values
         return dense(members @ values)
 
-    cells = np.bincount(groups, minlength=count)[:, None] * np.ones(true.shape[1])
+    cells = np.empty((count, true.shape[1]))
+    cells[:] = np.bincount(groups, minlength=count)[:, None]
     if np.isnan(_stored(true).sum()):
         gaps = _like(true, np.isnan(_stored(true)))
-        cells = cells - total(gaps)
+        cells -= total(gaps)
         if is_sparse(true) and not is_sparse(scaled):
             scaled = np.where(dense(gaps), 0, scaled)
         else:

@@ -20,6 +20,9 @@ from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.features.scaling import compensated
 from volviz.table.model import Table
 
+WIDE = 40
+"""With more columns than this, a cluster is told by those that are high in it."""
+
 _LONG_VECTOR = 8  # The elements of a shorter one, such as a place or a colour, have a meaning.
 _MOST_LEVELS = 500
 _SENTENCE_WORDS = 4

@@ -96,9 +96,8 @@ def size_in_words(analysis: Analysis, card: Card) -> str:
 
 def separation_in_words(analysis: Analysis, separation: float) -> str:
     verdict = "distinct" if separation >= DISTINCT else "touches another"
-    return (
-        f"Separation {separation:.2f}: {'part of one cloud' if analysis.is_one_cloud else verdict}"
-    )
+    verdict = "part of one cloud" if analysis.is_one_cloud else verdict
+    return f"Separation {separation:.2f}: {verdict}"
 
 
 def examples(analysis: Analysis, group: Group, most: int, *, oddest: bool = False) -> list[Example]:

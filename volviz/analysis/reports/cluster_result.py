@@ -2,46 +2,32 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager, closing, nullcontext
-from dataclasses import dataclass, replace
+from contextlib import closing
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from volviz.analysis.clusters.model import ONE_CLOUD
 from volviz.analysis.corrections import operations
 from volviz.analysis.projections.placing import placer
+from volviz.analysis.reports.explained_result import ExplainedResult
 from volviz.analysis.reports.labelled import every_label
 from volviz.analysis.results import Analysis
 from volviz.analysis.saving import save_analysis, scene_with_fit
 from volviz.analysis.selection.given_rows import rule_for_rows
 from volviz.analysis.sources import open_like
 from volviz.base.errors import VolvizError, counted
-from volviz.base.limits import MAX_CLUSTERS
-from volviz.methods.agreement import adjusted_rand, cross_counts
-from volviz.methods.connected.separation import DISTINCT
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """Clusters against the values of a column."""
-
-    counts: pl.DataFrame
-    adjusted_rand: float
-
-
-class ClusterResult:
+class ClusterResult(ExplainedResult):
     """The clusters of a table, and where its rows are drawn. It never changes.
 
     `render` and `view` take a result as their data.
     """
-
-    def __init__(self, analysis: Analysis, *, owns_engine: bool = True) -> None:
-        self._analysis, self._owns_engine = analysis, owns_engine
 
     @property
     def labels(self) -> NDArray[np.int32]:
@@ -120,79 +106,6 @@ class ClusterResult:
         with self._working():
             notes = [note.text for note in analysis.data_notes]
         return [*notes, f"{ONE_CLOUD.capitalize()}."] if analysis.is_one_cloud else notes
-
-    def summary(self) -> pl.DataFrame:
-        """Return one row for each cluster.
-
-        Returns
-        -------
-        polars.DataFrame
-            The columns are ``cluster``, ``name``, ``rows``, ``separation`` and ``distinct``.
-            Separation is the depth of the valley between a cluster and its nearest others, from 0
-            (only our cut divides them) to 1 (an empty gap). A cluster is distinct from 0.45 up.
-
-        Examples
-        --------
-        >>> import volviz
-        >>> volviz.cluster("rings").summary()["rows"].to_list()
-        [1500, 1500]
-        """
-        analysis, names = self._analysis, self.names
-        with self._working():
-            counts = analysis.clusters.tree.counts[: len(names)]
-        return pl.DataFrame(
-            {
-                "cluster": pl.Series(list(names), dtype=pl.Int32),
-                "name": list(names.values()),
-                "rows": counts.astype(np.int64),
-                "separation": analysis.separations,
-                "distinct": (analysis.separations >= DISTINCT) & analysis.distinct,
-            }
-        )
-
-    def compare(self, column: str) -> Comparison:
-        """Compare the clusters with the groups that a column gives.
-
-        Rows that lack a cluster or a value are left out. Of a scanned table, the sample is used.
-
-        Parameters
-        ----------
-        column : str
-            The name of a column of categories, text or whole numbers.
-
-        Returns
-        -------
-        Comparison
-            Its ``counts`` is a Polars frame with the column ``cluster`` and one column for each
-            value. Its ``adjusted_rand`` is 1 for the same groups, and near 0 for unrelated ones.
-
-        Raises
-        ------
-        VolvizError
-            If there is no such column, or it has no values or over 1,000 different ones.
-
-        Examples
-        --------
-        >>> import volviz
-        >>> volviz.cluster("rings").compare("ring").adjusted_rand
-        1.0
-        """
-        found, clusters = self._analysis.table.column(column), self._analysis.edited
-        rows = np.flatnonzero(~np.isnan(found.values) & (clusters.labels >= 0))
-        _, first, codes = np.unique(found.values[rows], return_index=True, return_inverse=True)
-        if not 1 <= len(first) <= MAX_CLUSTERS:
-            raise VolvizError(
-                f'"{found.name}" has {counted(len(first), "distinct value")} in these rows, '
-                f"but groups to compare with need 1 to {MAX_CLUSTERS:,}."
-            )
-        counts = cross_counts(clusters.labels[rows], codes)
-        counts = np.pad(counts, ((0, clusters.tree.n_leaves - len(counts)), (0, 0)))
-        columns = {"cluster": np.arange(1, len(counts) + 1)}
-        for name, values in zip(found.cells(rows[first]), counts.T, strict=True):
-            while name in columns:
-                name += "_"
-            columns[name] = values
-        return Comparison(pl.DataFrame(columns), adjusted_rand(counts))
 
     def predict(self, other: Any) -> NDArray[np.int32]:
         """Return the clusters of other rows, with nothing fitted again.
@@ -453,13 +366,6 @@ class ClusterResult:
             found = dataset.places(features, layout, lambda: placer(features, layout))
         return found[:, : len(layout.axes)].copy()
 
-    def _key(self, cluster: int | str) -> str:
-        analysis = self._analysis
-        if isinstance(cluster, str):
-            named = {name: key for key, name in analysis.scene.bodies.names.items()}
-            cluster = named.get(cluster, cluster.removeprefix("Cluster "))
-        return analysis.edited.keys[analysis.edited.node(str(cluster))]
-
     def _with(self, setting: str, values: Mapping[int | str, str]) -> "ClusterResult":
         scene = self._analysis.scene
         merged = scene.value(setting) | {self._key(key): value for key, value in values.items()}
@@ -471,10 +377,6 @@ class ClusterResult:
 
     def _next(self, analysis: Analysis) -> "ClusterResult":
         return ClusterResult(analysis, owns_engine=self._owns_engine)
-
-    def _working(self) -> AbstractContextManager[object]:
-        """Stop any Dask cluster afterwards, since a result is never closed."""
-        return closing(self._analysis.engine) if self._owns_engine else nullcontext()
 
 
 def analysis_of(data: Any) -> Any:

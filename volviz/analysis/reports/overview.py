@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from volviz.analysis.explain.differences import LEAST_EFFECT, Difference, rule_group
+from volviz.analysis.explain.differences import LEAST_EFFECT, Difference, rule_group, strengths
 from volviz.analysis.explain.names import suggested_names
 from volviz.analysis.explain.profiles import Profiles, cluster_profiles
 from volviz.analysis.explain.sums import Sums, effect_sizes
@@ -29,15 +29,15 @@ def overviews(analysis: Analysis) -> list[Overview]:
     means, other_means = profiles.sums.means, np.broadcast_to(others.means, effects.shape)
     traits = profiles.traits.each
     # That a cluster lacks one level of a category says little.
-    strengths = np.where([bool(t.value) for t in traits], effects, np.abs(effects))
+    telling = np.where([bool(t.value) for t in traits], effects, strengths(effects))
     return [
         Overview(
             names[leaf],
             profiles.keywords(leaf),
             [
                 Difference(traits[i], effects[leaf, i], means[leaf, i], other_means[leaf, i])
-                for i in np.argsort(-strengths[leaf], kind="stable")[:_MOST_DIFFERENCES]
-                if strengths[leaf, i] >= LEAST_EFFECT
+                for i in np.argsort(-telling[leaf], kind="stable")[:_MOST_DIFFERENCES]
+                if telling[leaf, i] > 0 and abs(effects[leaf, i]) >= LEAST_EFFECT
             ],
         )
         for leaf in range(profiles.count)

@@ -168,7 +168,8 @@ def _levels_text(analysis: Analysis, rule: OneOf) -> str:
     is_negated = 0 < len(dropped) < len(kept)
     levels = dropped if is_negated else kept
     more = [f"{len(levels) - _MOST_LEVELS:,} more"] * (len(levels) > _MOST_LEVELS)
-    return f"{column.name} is {'not ' * is_negated}{' or '.join(levels[:_MOST_LEVELS] + more) or 'nothing'}"
+    listed = " or ".join(levels[:_MOST_LEVELS] + more) or "nothing"
+    return f"{column.name} is {'not ' * is_negated}{listed}"
 
 
 def _range_text(analysis: Analysis, rule: Range) -> str:

@@ -95,7 +95,7 @@ class HeatmapDock(Panel):
 
     def layout(self) -> None:
         html.P(
-            "The heat map is on the stage. Choose another mode to see it here, under the 3D picture.",
+            "The heat map is on the stage. Choose another mode to see it under the 3D picture.",
             v_if="settings.mode === 'heatmap'",
             classes="muted pa-3",
         )

@@ -7,12 +7,12 @@ import numpy as np
 
 from volviz.analysis.results import Analysis
 from volviz.analysis.selection.search import columns_named, rows_containing, searched_columns
-from volviz.scene.rules import Contains
+from volviz.scene.rules import LONGEST_SEARCH, Contains
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import component
 
 _MOST_OFFERS = 5
-_BEFORE, _EXCERPT, _LONGEST_TEXT = 20, 90, 1_000  # Characters.
+_BEFORE, _EXCERPT = 20, 90  # Characters.
 
 
 class SearchPanel(Panel):
@@ -25,7 +25,7 @@ class SearchPanel(Panel):
     @action
     async def search(self, text: str) -> list[dict[str, Any]]:
         """Return what can be done with a text: each offer has a rule to select, or a colour."""
-        text = str(text).strip()[:_LONGEST_TEXT]
+        text = str(text).strip()[:LONGEST_SEARCH]
         return await asyncio.to_thread(offers, self.session.shown, text) if text else []
 
 
