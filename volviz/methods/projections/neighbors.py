@@ -2,7 +2,9 @@
 
 Linked rows attract, and rows drawn at random repel, as in UMAP (McInnes, Healy and Melville 2018).
 UMAP's own balance leaves tiny clumps on an empty stage. Here the repulsion is stronger, which lets
-each group swell, and a pull towards the middle keeps the groups from drifting apart.
+each group swell, and a pull towards the middle keeps the groups from drifting apart. That pull
+is weakest across and strongest in depth, so the groups fill a wide picture and seldom hide each
+other, while there is still room to pass one behind another.
 """
 
 from dataclasses import dataclass
@@ -23,9 +25,9 @@ from volviz.methods.neighbors.search import nearest_rows
 _EPOCHS = 150
 _REPELLERS = 4
 _REPULSION = 3.0
-_SHRINKING = 0.06
+_SHRINKING = np.array([0.017, 0.033, 0.1, 0], np.float32)  # Across, up and in depth.
 _GATHERING = 0.25  # The share of the epochs in which groups form, with UMAP's weak repulsion.
-_SLACK = 3.5  # A link's length at rest, times ∛rows. It keeps small groups wide enough to click.
+_SLACK = 2.5  # A link's length at rest, times ∛rows. It keeps small groups wide enough to click.
 _START_SIZE = 4.0
 _LONGEST_STEP = 4.0
 
@@ -93,7 +95,7 @@ def neighbor_map(graph: NeighborGraph, dimensions: int = 3, seed: int = 0) -> Ne
     heads = np.concatenate([first, second]).astype(np.int32)[order]
     tails = np.concatenate([second, first]).astype(np.int32)[order]
     rates, credits = np.tile(strengths, 2)[order], random.random(len(order))
-    room = _SLACK / len(points) ** (1 / dimensions)
+    room = _SLACK / np.cbrt(len(points))
     for epoch, state in enumerate(random.integers(2**32, size=_EPOCHS).tolist()):
         report("Laying out neighbours", epoch / _EPOCHS)
         rate = 1 - epoch / _EPOCHS
