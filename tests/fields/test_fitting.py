@@ -145,3 +145,35 @@ def test_the_mixture_has_the_density_of_its_gaussians_and_finds_planted_ones():
 def test_an_unknown_body_is_refused():
     with pytest.raises(VolvizError, match="ellipsoid or fitted"):
         DensityField.from_labels(ring(9), np.zeros(9), body="blob")
+
+
+@pytest.mark.parametrize(("rows", "strays"), [(20, 2), (40, 4), (40, 8), (400, 30), (400, 80)])
+def test_strays_do_not_stretch_a_body(rows, strays):
+    random = np.random.default_rng(rows + strays)
+    far = random.uniform(10, 40, (strays, 3))
+    points = np.vstack([random.normal(size=(rows - strays, 3)), far])
+    field = fitted(points)
+    assert (field.evaluate(points) > 0).mean() >= 0.9
+    assert field.evaluate([0, 0, 0]) > 0 == field.evaluate([5, 5, 5])
+    plain = DensityField.from_labels(points, np.zeros(rows))
+    assert mesh(field).volume < mesh(plain).volume / 2
+
+
+def test_a_sparse_island_gets_a_body_beside_a_dense_one():
+    random = np.random.default_rng(0)
+    dense, sparse = random.normal(0, 0.5, (500, 3)), random.normal(30, 1, (40, 3))
+    field = fitted(np.vstack([dense, sparse]))
+    assert mesh(field).body_count == 2
+    assert (field.evaluate(sparse) > 0).mean() == pytest.approx(0.9, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_ring_of_few_rows_has_its_hole(seed):
+    assert fitted(ring(60, seed=seed)).evaluate([0, 0, 0]) == 0
+
+
+def test_the_surface_of_a_blend_of_one_part_lies_at_its_density():
+    body = Ellipsoids(np.zeros((1, 3)), np.eye(3)[None], np.array([[1, 0.5, 0.3]]))
+    field = DensityField(body, np.ones(1), blends=(Blend(body, np.array([1.7]), 0.1),))
+    points = body_surface(field, 0, distance_at(0.2), 500).points
+    assert field.evaluate(points) == pytest.approx(0.2, abs=1e-4)

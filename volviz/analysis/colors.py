@@ -129,7 +129,7 @@ def _likeness(palette: Floats) -> Floats:
     return (
         0.3 * np.exp(-((least / 0.07) ** 2))
         + 3 * (steps == 0)
-        + 0.3 * np.isin(steps, [1, _HUES - 1])
+        + 1.0 * np.isin(steps, [1, _HUES - 1])
     )
 
 

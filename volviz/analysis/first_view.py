@@ -27,6 +27,7 @@ _PER_RADIAN = 0.06  # What turning from the usual angles must gain in the score.
 _SIZE_WEIGHT = 0.7
 _ASPECT = 1.4  # Of a usual plot.
 _EXTENT_ROWS = 20_000
+_MARGIN = 1.03  # A body reaches a little past its outermost rows.
 
 
 class FirstView(NamedTuple):
@@ -64,17 +65,19 @@ def first_view(solids: Balls, layout: Layout, may_turn: bool) -> FirstView:
     plane = bases[best, :2]
     rims = solids.centers[:, None] + solids.radii[:, None, None] * np.vstack([plane, -plane])
     azimuth, elevation = map(float, candidates[best])
-    extent = np.concatenate([points, rims.reshape(-1, 3)])
+    extent = np.concatenate([points, rims.reshape(-1, 3)]) * (1 if layout.boxed else _MARGIN)
     return FirstView((azimuth, elevation), extent, float((clear / whole)[best].mean()))
 
 
 def _scores(bases: Floats, whole: Floats, clear: Floats, held: Floats) -> Floats:
     """Score each view by how much of each cluster is clear, and less by how large it is drawn.
 
-    Means of logs give a small cluster the same say as a large one, and let none be lost. Size
-    turns a ring to show its hole. A view is drawn smaller the more room `held` takes in it.
+    Means of logs let no cluster be lost, and a small one has a say in proportion to its width.
+    Size turns a ring to show its hole. A view is drawn smaller the more room `held` takes in it.
     """
     sides = np.ptp(bases[:, :2] @ held.T, axis=2) + _LEAST_RADIUS
-    sizes = np.log(whole).mean(axis=1) / 2 - np.log((sides / [_ASPECT, 1]).max(axis=1))
+    says = np.sqrt(whole.max(axis=0))
+    says /= says.sum()
+    sizes = np.log(whole) @ says / 2 - np.log((sides / [_ASPECT, 1]).max(axis=1))
     turns = np.arccos(np.clip(bases[:, 2] @ basis_of(*USUAL_ANGLES)[2], -1, 1))
-    return np.log(clear / whole).mean(axis=1) + _SIZE_WEIGHT * sizes - _PER_RADIAN * turns
+    return np.log(clear / whole) @ says + _SIZE_WEIGHT * sizes - _PER_RADIAN * turns

@@ -113,14 +113,17 @@ class Legend:
     ticks: tuple[tuple[float, str], ...] = ()
     clipped: tuple[bool, bool] = (False, False)  # Whether values lie below the bar, and above it.
     unlisted: int = 0  # How many items the last swatch stands for, if it sums up the rest.
+    sizes: tuple[float, ...] = ()  # Of the items, if a short list is to keep the largest.
 
     def shortened(self, most: int) -> "Legend":
         """Return the legend with at most this many lines, the last of which counts the rest."""
         if len(self.swatches) <= most:
             return self
         rest = len(self.swatches) - most + max(self.unlisted, 1)
-        last = Swatch("", f"and {rest:,} more")
-        return replace(self, swatches=(*self.swatches[: most - 1], last), unlisted=rest)
+        ranked = np.argsort(np.negative(self.sizes), kind="stable") if self.sizes else range(most)
+        kept = [self.swatches[index] for index in sorted(ranked[: most - 1])]
+        last = Swatch("", f"and {rest:,} {'smaller' if self.sizes else 'more'}")
+        return replace(self, swatches=(*kept, last), unlisted=rest, sizes=())
 
 
 class Name(NamedTuple):

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from volviz.base.arrays import Floats, Indices
-from volviz.fields.blends import Blend
+from volviz.fields.blends import POWER, Blend
 from volviz.fields.contours import Contour
 from volviz.fields.density import DensityField
 from volviz.fields.ellipsoids import Ellipsoids
@@ -27,6 +27,9 @@ def body_surface(field: DensityField, body: int, t: float, triangles: float) -> 
     blend = field.blend(body)
     if blend is None:
         return _ellipsoid_surface(field.bodies[[body]], t, triangles)
+    if len(blend.heights) == 1:
+        reach = 1 - (1 - t * t * blend.depth) / blend.heights[0] ** (1 / POWER)
+        return _ellipsoid_surface(blend.parts, np.sqrt(reach), triangles) if reach > 0 else None
     lobes = blend.lobes.radii
     area = 2 * np.pi * float((lobes * np.roll(lobes, 1, axis=1)).mean(axis=1).sum()) * t**2
     # A cell's face holds about three triangles, and a tube needs a few cells across it.

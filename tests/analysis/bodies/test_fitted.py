@@ -49,3 +49,18 @@ def test_exported_surfaces_and_fields_have_the_holes(tmp_path):
     image = pv.read(volviz.render(RING, tmp_path / "a.vti", labels="group", resolution=48))
     owners = [image["cluster"][image.find_closest_point(p)] for p in ([1, 0, 0], [0, 0, 0])]
     assert owners == [1, 0]
+
+
+def test_on_a_neighbour_layout_bodies_are_apart_and_can_be_clicked():
+    analysis = analyze("digits")
+    field, labels = analysis.bodies.field, analysis.clusters.labels
+    held = np.array(
+        [
+            field.alone(body).evaluate(analysis.layout.positions) > 0
+            for body in range(len(field.bodies))
+        ]
+    )
+    own = analysis.bodies.nodes[:, None] == labels
+    assert ((held & own).sum(axis=1) >= 0.9 * own.sum(axis=1)).all()
+    assert (held & ~own).any(axis=0).mean() < 0.1
+    assert field.local_radii.min() > 0.015

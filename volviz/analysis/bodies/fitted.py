@@ -20,11 +20,14 @@ from volviz.fields.fitting import MOST_ROWS, fit_blend
 
 # The rows that shape all the clusters together, and the bounds on those that shape one.
 _SHAPING_ROWS, _FEWEST, _MOST = 40_000, 300, 2_400
+# On a stage with no scale, dots lie about evenly: the widest gap within a body, and its least size.
+_GAP, _LEAST_RADIUS = 0.1, 0.022
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FittedShapes(Shapes):
     blend: Callable[[int], Blend | None]  # Of a node. None where its ellipsoid fits.
+    least_radius: float
 
     # A fitted parent lies on its children's surfaces, so it would only muddy their colours.
     shows_parents: ClassVar[bool] = False
@@ -32,6 +35,8 @@ class FittedShapes(Shapes):
     def field(
         self, nodes: Indices, floor: float, weights: Floats, colors: Floats, ranks: NDArray | None
     ) -> DensityField:
+        floor = max(floor, self.least_radius)
+
         def fit(index: int, _: int) -> Blend | None:
             report("Fitting the bodies", index / len(nodes))
             blend = self.blend(int(nodes[index]))
@@ -53,6 +58,7 @@ def measure(rows: PlacedRows, coverage: float) -> Shapes:
     leaves = rows.groups[-1].stop
     ordered, starts = rows_by_label(rows.positions, rows.labels, leaves)
     shaping = int(np.clip(_SHAPING_ROWS // leaves, _FEWEST, _MOST))
+    gap = np.inf if rows.to_scale else max(_GAP, max(len(ordered), 1) ** (-1 / 3))
 
     @cache
     def blend(node: int) -> Blend | None:
@@ -60,7 +66,9 @@ def measure(rows: PlacedRows, coverage: float) -> Shapes:
         own = np.random.default_rng(0).choice(own, min(len(own), MOST_ROWS), replace=False)
         weights = np.ones(len(own)) if rows.weights is None else rows.weights[own]
         most = min(shaping * len(rows.groups[node]), _MOST)
-        found = fit_blend(rows.positions[own].astype(np.float64), weights, coverage, most)
+        found = fit_blend(rows.positions[own].astype(np.float64), weights, coverage, most, gap)
         return replace(found, parts=with_depth(found.parts)) if found and rows.flat else found
 
-    return FittedShapes(with_depth(ellipsoids) if rows.flat else ellipsoids, counts, blend=blend)
+    ellipsoids = with_depth(ellipsoids) if rows.flat else ellipsoids
+    least_radius = 0 if rows.to_scale else _LEAST_RADIUS
+    return FittedShapes(ellipsoids, counts, blend=blend, least_radius=least_radius)

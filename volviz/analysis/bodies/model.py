@@ -26,6 +26,7 @@ class PlacedRows:
     groups : the leaves of each node of the tree
     weights : (n,) array, or None if every row counts once
     flat : whether the stage has no depth
+    to_scale : whether distances on the stage mean something, so that a cluster can be sparse
     """
 
     positions: NDArray[np.float32]
@@ -33,6 +34,7 @@ class PlacedRows:
     groups: Sequence[range]
     weights: Floats | None
     flat: bool
+    to_scale: bool = True
 
 
 @dataclass(frozen=True, eq=False)

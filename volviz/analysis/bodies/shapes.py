@@ -82,7 +82,7 @@ def _on_rows(
         labels = labels.copy()
         labels[outliers] = LEFT_OUT
     groups = [tree.leaves_under(node) for node in range(tree.root + 1)]
-    rows = PlacedRows(layout.positions, labels, groups, weights, layout.flat)
+    rows = PlacedRows(layout.positions, labels, groups, weights, layout.flat, layout.boxed)
     return shape.measure(rows, coverage)
 
 

@@ -25,6 +25,7 @@ def placed_names(
 
     Each takes the one of its free spots that the fewest other bodies lie before or behind. A small
     body that is buried behind several others is not named, since its name would seem to be theirs.
+    A name that would hide its whole body stands on top of it instead.
 
     Parameters
     ----------
@@ -42,14 +43,15 @@ def placed_names(
     for index, name in enumerate(picture.names):
         text, width = name_text(name.text)
         half = np.array([width, STYLE.name_size]) / 2 + STYLE.name_gap
-        own = places[owners == index]
+        own, first = places[owners == index], np.searchsorted(owners, index)
+        if 2 * reaches[first] < STYLE.name_size:
+            own = np.vstack([own[0] - [0, reaches[first] + STYLE.name_size / 2], own])
         inside = ((own - half >= area[0]) & (own + half <= area[1])).all(axis=1)
         meets = (np.abs(own[:, None] - taken[:, 0]) < taken[:, 1] + half).all(axis=2).any(axis=1)
         if not len(free := own[inside & ~meets]):
             continue
         others = (np.linalg.norm(free[:, None] - places, axis=2) < reaches) & (owners != index)
         covering = others[best := np.argmin([len(set(owners[row])) for row in others])]
-        first = np.searchsorted(owners, index)
         in_front = len(set(owners[covering & (fronts > fronts[first])]))
         if in_front > STYLE.name_cover and reaches[first] < STYLE.name_reach:
             continue

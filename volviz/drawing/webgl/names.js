@@ -28,14 +28,15 @@ export function placeNames({ names, style }, view, page) {
   const placed = [];
   for (const [index, { text, width }] of names.entries()) {
     const half = [width, style.name_size].map((side) => side / 2 + style.name_gap);
-    const free = spots[index]
-      .map(({ place }) => place)
+    const { front, reach, place: middle } = spots[index][0];
+    const above = [middle[0], middle[1] - reach - style.name_size / 2];
+    const own = spots[index].map(({ place }) => place);
+    const free = (2 * reach < style.name_size ? [above, ...own] : own)
       .filter((place) => place.every((x, i) => x - half[i] >= low[i] && x + half[i] <= high[i]))
       .filter((place) => !placed.some((other) => overlaps(place, half, other)));
     if (!free.length) continue;
     const covers = free.map((place) => covering(spots, index, place, -Infinity));
     const place = free[covers.indexOf(Math.min(...covers))];
-    const { front, reach } = spots[index][0];
     const buried = covering(spots, index, place, front) > style.name_cover;
     if (buried && reach < style.name_reach) continue;
     budget -= 4 * half[0] * half[1];
