@@ -1,14 +1,16 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 
 from tests.pictures import blobs
-from tests.shapes import linked_rings, scattered_balls
+from tests.shapes import labelled, linked_rings, ring, scattered_balls
 from volviz.api import analyze
 from volviz.drawing.layers import draw
 from volviz.drawing.overlay import body_names, overlay
 from volviz.drawing.page import Page
+from volviz.drawing.picture import Name
 from volviz.drawing.text.items import Text
 from volviz.scene.sections import Camera
 
@@ -77,7 +79,7 @@ def test_a_legend_that_is_too_long_for_the_page_counts_the_rest(crowd):
     picture, page = draw(crowd), Page(700, 330)
     items = overlay(picture, page.view(picture, Camera()), page)
     column = [i.text for i in items if isinstance(i, Text) and i.align == "left" and i.x > 500]
-    assert column[-1] == f"and {100 - len(column[1:-1])} more"
+    assert column[-1] == f"and {100 - len(column[1:-1])} smaller"
 
 
 def test_a_large_offset_moves_from_the_ticks_into_the_title():
@@ -89,3 +91,18 @@ def test_a_large_offset_moves_from_the_ticks_into_the_title():
         if isinstance(item, Text)
     }
     assert {"x − 1,000,000,000", "−5", "5"} <= texts
+
+
+def test_a_short_legend_keeps_the_largest_clusters():
+    sizes = np.random.default_rng(0).permutation(np.arange(10, 50))
+    table = labelled({f"g{size}": ring(size) + 3 * place for place, size in enumerate(sizes)})
+    legend = draw(analyze(table, labels="group", body="ellipsoid")).legends[0].shortened(4)
+    assert {swatch.label for swatch in legend.swatches} == {"g49", "g48", "g47", "and 37 smaller"}
+
+
+def test_a_name_stands_above_a_body_that_it_would_hide():
+    picture = replace(draw(analyze("rings")), names=(Name("speck", np.array([[0, 0, 0, 0.005]])),))
+    view = PAGE.view(picture, Camera())
+    (text,), (x, y) = body_names(picture, view, PAGE), PAGE.places(view, np.zeros(3))
+    assert text.x == pytest.approx(x)
+    assert 0 < y - (text.y + text.size / 2) < 3

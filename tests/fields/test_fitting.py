@@ -9,7 +9,9 @@ from tests.shapes import ring, trefoil
 from volviz import DensityField, VolvizError
 from volviz.fields.blends import Blend
 from volviz.fields.ellipsoids import Ellipsoids
-from volviz.fields.mixture import Mixture, single_gaussian
+from volviz.fields.fitting import fit_blend
+from volviz.fields.lines import blend_distances
+from volviz.fields.mixture import Mixture, enclosing_gaussian, single_gaussian
 from volviz.fields.surfaces import body_surface, distance_at
 
 
@@ -177,3 +179,24 @@ def test_the_surface_of_a_blend_of_one_part_lies_at_its_density():
     field = DensityField(body, np.ones(1), blends=(Blend(body, np.array([1.7]), 0.1),))
     points = body_surface(field, 0, distance_at(0.2), 500).points
     assert field.evaluate(points) == pytest.approx(0.2, abs=1e-4)
+
+
+@pytest.mark.parametrize("gap", [np.inf, 0.1])
+def test_any_few_tied_or_flat_points_get_a_body_that_holds_its_share(gap):
+    random = np.random.default_rng(0)
+    for rows in (3, 4, 7, 12, 31, 60, 200) * 8:
+        points = random.standard_t(random.choice([1, 30]), (rows, 3)) * random.choice(
+            [0, 0.1, 1], 3
+        )
+        points = points.round(random.choice([0, 1, 9]))
+        coverage = random.choice([0.05, 0.9, 1])
+        if blend := fit_blend(points, np.ones(rows), coverage, gap=gap):
+            assert (blend_distances(blend, points)[0] < 1).mean() >= coverage
+
+
+def test_the_least_ellipsoid_around_a_cube_is_its_ball_wherever_the_other_points_lie():
+    corners = 2.0 * np.indices((2, 2, 2)).reshape(3, -1).T - 1
+    crowd = np.random.default_rng(0).normal(0.3, [0.2, 0.05, 0.05], (100, 3))
+    gaussian = enclosing_gaussian(np.vstack([corners, crowd]), np.full(3, 1e-9))
+    assert gaussian.means[0] == pytest.approx(0, abs=0.05)
+    assert 2.5**2 * gaussian.covariances[0] == pytest.approx(3 * np.eye(3), abs=0.3)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.base.arrays import Floats
-from volviz.fields.visibility import Balls, gaps
+from volviz.fields.visibility import Balls, basis_of, gaps
 from volviz.methods.clustering.tree import Tree
 
 # In order of hue. Neighbours differ in lightness, which every reader can see.
@@ -18,6 +18,7 @@ FEW = len(_WHEEL)
 _HUES = 11
 _SHADES = ((0.58, 0.18), (0.77, 0.15))  # Lightness and chroma in Oklab.
 _NEAR = 0.25  # On the stage. Clusters farther apart than this are not mistaken for each other.
+_SEEMING = 0.8  # What it counts that two clusters touch on the page alone.
 
 # Muted, so that no category is taken for a cluster in another view.
 _CATEGORIES = (
@@ -52,16 +53,19 @@ def node_colors(tree: Tree) -> Floats:
     return _with_parents(tree, leaf_colors(tree.n_leaves))
 
 
-def colors_apart(tree: Tree, solids: Balls) -> Floats:
+def colors_apart(tree: Tree, solids: Balls, angles: tuple[float, float]) -> Floats:
     """Return (nodes, 3) RGB, in which clusters that touch, or nearly do, differ in hue.
 
-    Each keeps the colour of `node_colors` unless a neighbour's is like it, so that another
-    projection recolours few.
+    Next come those that only seem to touch from the `angles` of the first view. Each keeps the
+    colour of `node_colors` unless a neighbour's is like it, so that another projection recolours
+    few.
     """
     palette, count = _palette(), tree.n_leaves
     distances = gaps(solids, _NEAR)
     # Touching outweighs all else. Any two clusters would rather not have the very same colour.
     closeness = (1 - distances / _NEAR) ** 2 + 4 * (distances < _NEAR / 8)
+    seen = solids._replace(centers=solids.centers @ basis_of(*angles).T * [1, 1, 0])
+    closeness += _SEEMING * (1 - gaps(seen, _NEAR / 3) / (_NEAR / 3))
     np.fill_diagonal(closeness, 0)
     likeness, own = _likeness(palette), np.arange(count) % len(palette)
     chosen = own.copy()

@@ -160,7 +160,8 @@ class Analysis(Fitted):
         clusters, colors = self.clusters, self.clusters.colors
         if clusters.tree.n_leaves > FEW:
             solids = self.cached(cluster_solids, clusters, self.layout)
-            colors = self.cached(colors_apart, clusters.tree, solids)
+            angles = self.first_view(self.layout).angles
+            colors = self.cached(colors_apart, clusters.tree, solids, angles)
         chosen = tuple(self.scene.bodies.cluster_colors.items())
         return self.cached(recolored, clusters, colors, chosen) if chosen else colors
 

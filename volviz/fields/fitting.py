@@ -14,12 +14,12 @@ from volviz.fields.blends import POWER, Blend
 from volviz.fields.ellipsoids import Ellipsoids, joined
 from volviz.fields.islands import find_islands
 from volviz.fields.lines import summed_parts
-from volviz.fields.mixture import Mixture, single_gaussian
+from volviz.fields.mixture import Mixture, enclosing_gaussian, single_gaussian
 
 MOST_ROWS = 20_000
 """Enough rows to set a body's size: the share of all rows that it holds is then good to 0.5%."""
 
-_ROWS_PER_PART = 7
+_ROWS_PER_PART = 9
 _FEWEST_TO_SPLIT = 30
 _RING_PARTS = 8
 _PART_COUNTS = (2, 4, 8, 14, 24, 40)
@@ -51,6 +51,7 @@ def fit_blend(
     gap : if given, the body spans no wider gap between its points, however sparse they are,
         and follows no detail that is far finer
     """
+    points, weights = points[weights > 0], weights[weights > 0]
     sample = points[:shaping]
     if len(sample) < 3 or not np.ptp(sample, axis=0).any():
         return None
@@ -63,7 +64,7 @@ def fit_blend(
     floor = _variance_floor(sample, members[0], own_gap)
     if blurred or len(members) > 1:
         floor = np.maximum(floor, spread * (_BLUR * (gap if blurred else own_gap)) ** 2)
-    mixtures = [_island_mixture(sample[own], shares[own], floor) for own in members]
+    mixtures = [_island_mixture(sample[own], shares[own], floor, gap) for own in members]
     if len(mixtures) == len(mixtures[0].shares) == 1 and not blurred:
         if len(kept) == len(sample):
             return None
@@ -78,7 +79,7 @@ def fit_blend(
     # Each island is sized by itself, or a dense one would leave a sparse one no body.
     share = min(coverage * len(sample) / shares[kept].sum(), 1)
     islands = [
-        _sized(mixture, sample[own], shares[own], share)
+        _sized(mixture, sample[own], shares[own], share, floor)
         for mixture, own in zip(mixtures, members, strict=True)
     ]
     rows = np.concatenate(
@@ -88,11 +89,14 @@ def fit_blend(
     return _holding(joined(parts), np.concatenate(heights), rows, points, weights, coverage)
 
 
-def _island_mixture(points: Floats, weights: Floats, floor: Floats) -> Mixture:
+def _island_mixture(points: Floats, weights: Floats, floor: Floats, gap: float) -> Mixture:
     single = single_gaussian(points, weights, floor).refined(points, weights, floor, 1)
     if len(points) < _FEWEST_TO_SPLIT:
         return single
-    mixture = _tightest_mixture(points, weights, floor)
+    # Beside a given gap, slack in a large island shows, and lumps on a small one do.
+    size = np.sqrt(single.covariances[0].trace())
+    strictness = float(np.clip(gap / size, 0.2, 2)) if np.isfinite(gap) else 1.0
+    mixture = _tightest_mixture(points, weights, floor, strictness)
     if len(mixture.shares) < _RING_PARTS and _is_hollow(single, points):
         # Rows that are held out leave gaps in a thin ring, so they undervalue its parts.
         mixture = single
@@ -130,7 +134,7 @@ def _variance_floor(points: Floats, island: Indices, gap: float) -> Floats:
     return (steps / 2) ** 2 + _THINNEST**2 * (points[island].var(axis=0).sum() or gap**2)
 
 
-def _tightest_mixture(points: Floats, weights: Floats, floor: Floats) -> Mixture:
+def _tightest_mixture(points: Floats, weights: Floats, floor: Floats, strictness: float) -> Mixture:
     cut = 2 * len(points) // 3
     seen, unseen = (points[:cut], weights[:cut]), (points[cut:], weights[cut:])
     best = mixture = single = single_gaussian(*seen, floor)
@@ -148,8 +152,11 @@ def _tightest_mixture(points: Floats, weights: Floats, floor: Floats) -> Mixture
         # What is hardly likelier is not much tighter, which spares round clusters their volumes.
         if likelihood > plain + _SAVING:
             if least is None:  # The last term is for chance.
-                least = _log_volume(single, *unseen) - _FIRST_SAVING - (len(points) - cut) ** -0.5
-            cost = _log_volume(mixture, *unseen) + _SAVING * np.log2(len(mixture.shares))
+                least = _log_volume(single, *unseen) - strictness * _FIRST_SAVING
+                least -= (len(points) - cut) ** -0.5
+            cost = _log_volume(mixture, *unseen) + max(strictness, 1) * _SAVING * np.log2(
+                len(mixture.shares)
+            )
             if cost < least:
                 best, least = mixture, cost
                 continue
@@ -199,9 +206,13 @@ def _log_ellipsoid_volume(
 
 
 def _sized(
-    mixture: Mixture, points: Floats, weights: Floats, share: float
+    mixture: Mixture, points: Floats, weights: Floats, share: float, floor: Floats
 ) -> tuple[Ellipsoids, Floats]:
     """Return parts and their heights, whose sum is 1 or more at that share of the points."""
+    if len(mixture.shares) == 1:
+        densities = mixture.log_density(points)
+        held = densities >= _levels(densities, weights, np.array(share))
+        mixture = enclosing_gaussian(points[held], floor)
     variances, axes = np.linalg.eigh(mixture.covariances)
     # A part's field has the variance r² / (2 POWER + 5) along an axis of radius r.
     radii = np.sqrt((2 * POWER + 5) * variances[:, ::-1])

@@ -13,6 +13,7 @@ from volviz.base.kernels import kernel
 
 _PRIOR_ROWS = 2.0  # A component is rounded as if this many of its rows lay on a sphere.
 _LEAST_ROUNDING = 0.008  # Of its mean variance, so that no component is a razor-thin disc.
+_ENCLOSING_ROUNDS = 10
 _NEGLIGIBLE = -12.0  # A log ratio of densities.
 
 
@@ -56,6 +57,21 @@ def single_gaussian(points: Floats, weights: Floats, floor: Floats) -> Mixture:
     mean = weights @ points / weights.sum()
     covariance = (points - mean).T * weights @ (points - mean) / weights.sum()
     return Mixture(np.ones(1), mean[None], (covariance + np.diag(floor))[None])
+
+
+def enclosing_gaussian(points: Floats, floor: Floats) -> Mixture:
+    """Return a Gaussian whose contour at 2.5 deviations is near the least that holds the points.
+
+    Their covariance would not do: to reach one point it grows in every direction. Weight moves to
+    the outermost points instead, which end at √3 deviations.
+    """
+    weights = np.ones(len(points))
+    for _ in range(_ENCLOSING_ROUNDS):
+        gaussian = single_gaussian(points, weights, floor)
+        squares = 2 * (gaussian.log_density(gaussian.means) - gaussian.log_density(points))
+        weights *= (1 + squares) / 4
+    inner = (gaussian.covariances - np.diag(floor)) * 3 / 2.5**2
+    return gaussian._replace(covariances=inner + np.diag(floor))
 
 
 @kernel

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 import trimesh
+from sklearn.manifold import trustworthiness
 
 import volviz
 from tests.pictures import Shot
@@ -64,3 +65,11 @@ def test_on_a_neighbour_layout_bodies_are_apart_and_can_be_clicked():
     assert ((held & own).sum(axis=1) >= 0.9 * own.sum(axis=1)).all()
     assert (held & ~own).any(axis=0).mean() < 0.1
     assert field.local_radii.min() > 0.015
+
+
+def test_a_flat_neighbour_layout_is_fitted_in_two_dimensions():
+    deep, flat = analyze("digits"), analyze("digits", flat=True)
+    assert not flat.layout.positions[:, 2].any()
+    values = flat.features.values
+    fitted, pressed = (trustworthiness(values, a.layout.positions[:, :2]) for a in (flat, deep))
+    assert fitted > pressed

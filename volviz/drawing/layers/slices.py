@@ -1,5 +1,7 @@
 """The field on cutting planes, evaluated exactly on each plane."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from volviz.analysis.bodies.weights import BodySet
@@ -25,16 +27,18 @@ def draw(analysis: Analysis) -> Picture:
     )
     if not normals.any():
         raise VolvizError("slice_normal cannot be 0,0,0: a plane has to face some way.")
-    shapes: list[Surface | Lines] = []
+    shapes, outlines = list[Surface | Lines](), []
     for normal in np.eye(3)[2:] if layout.flat else normals:
         basis = _basis(normal)
         outline = _outline(origin, basis, half)
+        outlines.append(outline)
         shapes.append(
             _sheet(drawn_bodies(analysis), origin, basis, outline, half, tint, settings.opacity)
         )
         segments = np.stack([outline, np.roll(outline, 1, axis=0)], axis=1)
         shapes.append(Lines(segments, rgba(tint, len(segments))))
-    return cluster_picture(analysis, shapes)
+    picture = cluster_picture(analysis, shapes)
+    return replace(picture, extent=np.concatenate([picture.extent, *outlines]))
 
 
 def _basis(normal: Floats) -> Floats:

@@ -105,7 +105,8 @@ def cluster_legend(analysis: Analysis, colored: bool = True) -> Legend:
     if len(nodes) > len(largest):
         swatches.append(Swatch("", f"and {len(nodes) - len(largest):,} smaller"))
     title = analysis.scene.clustering.labels or counted(len(level), "cluster")
-    return Legend(title, tuple(swatches), unlisted=len(nodes) - len(largest))
+    sizes = tuple(float(counts[node]) for node in nodes if node in largest)
+    return Legend(title, tuple(swatches), unlisted=len(nodes) - len(largest), sizes=sizes)
 
 
 def _size(analysis: Analysis, node: int) -> str:

@@ -114,10 +114,11 @@ def body_names(analysis: Analysis, spots: dict[int, Floats] | None = None) -> tu
     """
     if not analysis.scene.display.show_names:
         return ()
-    clusters = analysis.clusters
+    clusters, counts = analysis.clusters, analysis.clusters.tree.counts
     spots = analysis.cached(_spots, analysis.bodies) if spots is None else spots
     names = []
-    for node in sorted(spots, key=lambda n: (n != analysis.focus, -clusters.tree.counts[n])):
+    # Equal sizes are taken in a scattered order, or one side of the stage would get every name.
+    for node in sorted(spots, key=lambda n: (n != analysis.focus, -counts[n], n * 0.618 % 1)):
         text, number = analysis.name(node), clusters.keys[node].replace("-", "–")
         if text in (f"Cluster {number}", f"Clusters {number}"):
             text = number  # The legend spells it out.

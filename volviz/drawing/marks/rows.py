@@ -23,6 +23,7 @@ _MOST_EXTRA_SELECTED = 2_000
 # Dots are balls if they are few, or up to so many if they seldom overlap. Else they are a crowd.
 _FEW_BALLS, _MOST_BALLS, _MOST_OVERLAP = 1_000, 5_000, 0.6
 _LARGEST_SPECK = 0.0052  # A radius on the stage.
+_WITHOUT_BOX = 0.7  # With no box to fit on the page, the stage is drawn larger.
 _ROWS_IN_SOFTWARE = 100_000  # The most that turn fluidly with no graphics card.
 _RARE_SHARE = 0.002  # Of a sample: every cluster gets this many dots, if it has the rows.
 
@@ -189,12 +190,15 @@ def row_dots(
     """Return dots that are smaller the more there are. Rows outside the selection recede."""
     display = analysis.scene.display
     radius = min(0.058 * max(len(rows), 1) ** -0.26, 0.018)
+    closeness = 1 if analysis.layout.boxed else _WITHOUT_BOX
+    radius *= closeness
     if len(rows) > _MOST_BALLS or (
         len(rows) > _FEW_BALLS
         and overlap(analysis.layout.positions[rows] if positions is None else positions, radius)
         > _MOST_OVERLAP
     ):
-        return _crowd(analysis, rows, positions, min(radius, _LARGEST_SPECK), sizes, colors)
+        radius = min(radius, closeness * _LARGEST_SPECK)
+        return _crowd(analysis, rows, positions, radius, sizes, colors)
     colors = _dot_colors(analysis, rows) if colors is None else colors
     radii = np.full(len(rows), radius * display.row_size) * sizes
     if analysis.selected is not None:

@@ -25,9 +25,10 @@ from volviz.methods.neighbors.search import nearest_rows
 _EPOCHS = 150
 _REPELLERS = 4
 _REPULSION = 3.0
-_SHRINKING = np.array([0.017, 0.033, 0.1, 0], np.float32)  # Across, up and in depth.
+_SHRINKING = np.array([0.014, 0.028, 0.095, 0], np.float32)  # Across, up and in depth.
 _GATHERING = 0.25  # The share of the epochs in which groups form, with UMAP's weak repulsion.
-_SLACK = 2.5  # A link's length at rest, times ∛rows. It keeps small groups wide enough to click.
+_SLACK = 2.2  # A link's length at rest, times ∛rows. It keeps small groups wide enough to click.
+_SHARPNESS = 1.2  # A power of the links' strengths: the weak ones often lead to another group.
 _START_SIZE = 4.0
 _LONGEST_STEP = 4.0
 
@@ -94,7 +95,7 @@ def neighbor_map(graph: NeighborGraph, dimensions: int = 3, seed: int = 0) -> Ne
     order = random.permutation(2 * len(strengths))
     heads = np.concatenate([first, second]).astype(np.int32)[order]
     tails = np.concatenate([second, first]).astype(np.int32)[order]
-    rates, credits = np.tile(strengths, 2)[order], random.random(len(order))
+    rates, credits = np.tile(strengths**_SHARPNESS, 2)[order], random.random(len(order))
     room = _SLACK / np.cbrt(len(points))
     for epoch, state in enumerate(random.integers(2**32, size=_EPOCHS).tolist()):
         report("Laying out neighbours", epoch / _EPOCHS)
