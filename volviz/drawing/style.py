@@ -30,10 +30,10 @@ class Style(NamedTuple):
     title_line: float = 16
     title_room: float = 150
 
-    name_size: float = 12
+    name_size: float = 13
     name_room: float = 150
     name_gap: float = 3  # Kept clear around each name.
-    name_halo: float = 1.6
+    name_halo: float = 2.2
     name_cover: int = 2  # The most bodies in front of one that is named.
     name_reach: float = 40  # A body that is drawn with this radius is named behind any number.
     name_share: float = 0.1  # Of the plot. When names cover this much, the rest wait for a zoom.

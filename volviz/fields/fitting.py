@@ -101,7 +101,7 @@ def _island_mixture(points: Floats, weights: Floats, floor: Floats, gap: float) 
         # Rows that are held out leave gaps in a thin ring, so they undervalue its parts.
         mixture = single
         while len(mixture.shares) < min(_RING_PARTS, len(points) // _ROWS_PER_PART):
-            mixture = mixture.split(mixture.shares.argmax(keepdims=True))
+            mixture = mixture.split(np.argsort(-mixture.shares)[:1])
             mixture = mixture.refined(points, weights, floor, _ROUNDS, nearest=_ROUNDS)
     elif len(mixture.shares) == 1:
         return single
