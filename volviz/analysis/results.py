@@ -62,7 +62,7 @@ class Analysis(Fitted):
         scene = self.scene
         if (outer := scene.outer) is not None:
             return self.cached(_inside, self.of(outer.resampled(scene.live.sample_rows)))
-        if scene.data is not None:
+        if scene.data is not None or scene.reading.database is not None:
             size = scene.live.sample_rows
             return self.cached(_read, scene.data, scene.reading, size, self.engine)
         if self.memory is None:
@@ -186,8 +186,8 @@ class Analysis(Fitted):
         return self.data_notes + self.layout.notes
 
 
-def _read(path: Path, reading: Reading, sample_rows: int | None, engine: Engine) -> Dataset:
-    report(f"Reading {path.name}")
+def _read(path: Path | None, reading: Reading, sample_rows: int | None, engine: Engine) -> Dataset:
+    report(f"Reading {path.name if path else 'the database'}")
     return as_dataset(open_table(path, reading, sample_rows, engine))
 
 

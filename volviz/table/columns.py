@@ -21,7 +21,7 @@ SUMMABLE = 1e290
 """Numbers up to this size can be added up. Some programs write 1.8e308 for "no data"."""
 
 Role = Literal[
-    "intensity", "unstained", "instrument", "index", "coordinate", "joined", "components"
+    "intensity", "unstained", "instrument", "scatter", "index", "coordinate", "joined", "components"
 ]
 """What a file says that a column is for. It steers the default columns and their scaling."""
 

@@ -17,6 +17,8 @@ class Note:
     option: str | None = None
     is_revision: bool = False
     """Whether it reports a reading that differs from the one that version 1 scenes were made on."""
+    advice: bool | str | tuple[str, ...] | None = None
+    """The value that it suggests for the setting."""
 
     def __str__(self) -> str:
         if self.option is None:

@@ -108,7 +108,7 @@ class Viewer:
         """
         shown, path = self._bench.session.shown, Path(path).absolute()
         scene, files = scene_with_fit(shown), self._bench.files
-        if scene.data is None or files.is_upload(scene.data):
+        if files.is_upload(scene.data) if scene.data else scene.reading.database is None:
             data = path.with_suffix(".table.parquet")
             shown.dataset.write_input(data)
             scene = scene.on_table(data)

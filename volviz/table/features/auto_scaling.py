@@ -108,8 +108,8 @@ class Evidence:
 
     def _are_intensities(self) -> bool:
         """Say whether these are a cytometer's channels, and are not transformed yet."""
-        if all(column.role in ("intensity", "unstained", "instrument") for column in self.columns):
-            return bool(np.median(self.highs) > 30)
+        if all(column.role in ("intensity", "unstained", "scatter") for column in self.columns):
+            return bool(self.highs.max() > 30)
         if self.width > _WIDE:
             return False
         has_scatter = any(names_scatter(column.name) for column in self.others)

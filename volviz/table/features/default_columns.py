@@ -25,6 +25,7 @@ _LONG_VECTOR = 8
 _WIDE, _ENDS = 500, 30
 _ROLE_REASONS = {
     "instrument": "time and scatter",
+    "scatter": "time and scatter",
     "unstained": "no marker",
     "index": "identifiers",
     "coordinate": "coordinates",
@@ -133,7 +134,7 @@ def _without_roles(columns: list[Column], left_out: dict[str, list[Column]]) -> 
     for role, reason in _ROLE_REASONS.items():
         rest = [column for column in columns if column.role != role]
         if sum(column.role not in _ROLE_REASONS for column in rest) >= (
-            2 if role in ("instrument", "unstained") else 1
+            2 if role in ("scatter", "unstained") else 1
         ):
             left_out[reason] += (column for column in columns if column.role == role)
             columns = rest

@@ -22,6 +22,7 @@ VERY_WIDE = 2_000
 COMPONENTS = 50
 
 _MAX_NAMED_LEVELS = 500
+_MOST_LISTED = 12
 _EFFECTS: dict[Scaling, str] = {
     "standard": "each column has the variance 1",
     "robust": "each column is divided by its interquartile range",
@@ -123,7 +124,7 @@ def plan_features(
             advice = verdict
     if advice is not None:
         text = f"The columns look like {advice.kind}, which the scaling {advice.scaling} may suit."
-        remarks.append(Note(text, "scaling"))
+        remarks.append(Note(text, "scaling", advice=advice.scaling))
     if features.column_choice == "earlier" and any(note.is_revision for note in table.notes):
         text = "volviz 0.1 misread this file, so the clusters of a scene saved by it may differ."
         remarks.append(Note(text))
@@ -225,9 +226,12 @@ def _described(columns: list[Column]) -> str:
     if block is not None and len(columns) == len(block.names):
         if block.is_vector:
             return f'the vector "{block.name}", of {counted(len(columns), "number")}'
-        return f'the {len(columns):,} columns of "{block.name}", {_run(list(block.names))}'
+        if len(columns) > _MOST_LISTED:
+            return f'the {len(columns):,} columns of "{block.name}", {_run(list(block.names))}'
     names = whole_names(columns)
-    return listed(names, 12) if len(names) <= 12 else f"{len(names):,} columns, {_run(names)}"
+    if len(names) > _MOST_LISTED:
+        return f"{len(names):,} columns, {_run(names)}"
+    return listed(names, _MOST_LISTED)
 
 
 def _run(names: list[str]) -> str:

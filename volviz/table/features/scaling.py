@@ -330,12 +330,13 @@ def fit_number(
 def _cofactor(values: Floats) -> float:
     """Return the size below which an intensity is noise, and arcsinh should be about linear.
 
-    A mass cytometer counts ions, and 5 is usual for it (Bendall et al. 2011). For fluorescence 150
-    is, but a detector whose noise is wider shows that in its negative values, and gets more.
+    A mass cytometer counts ions, and 5 is usual for it (Bendall et al. 2011), and for any scale
+    whose noise is about 1. For digital fluorescence 150 is, but a detector whose noise is wider
+    shows that in its negative values, and gets more.
     """
     negative = -values[values < 0]
     noise = float(np.median(negative)) if len(negative) > len(values) / 100 else 0.0
-    is_quiet = np.mean(values <= 0) > 0.05 or np.quantile(np.abs(values), 0.99) < 500
+    is_quiet = np.quantile(values, 0.05) < 10 or np.quantile(np.abs(values), 0.99) < 500
     if noise < 1 and is_quiet:
         return 5.0
     return float(f"{max(150, _NOISE_WIDTHS * noise):.2g}")

@@ -134,7 +134,7 @@ FORMATS = (
     Format(_from_bytes(read_fcs), rb"FCS[1-4]\.\d {4}"),
     Format(_read_hdf5, rb"\x89HDF|(?s:(?!MATLAB).{512})\x89HDF"),
     Format(read_netcdf, rb"CDF[\x01\x02\x05]"),
-    Format(_from_bytes(read_matlab), rb"MATLAB \d\.\d MAT-file"),
+    Format(_from_bytes(read_matlab), rb"MATLAB \d\.\d MAT-file", (".mat",)),
     Format(_from_bytes(read_matrix_market), rb"(?i)%%MatrixMarket\s"),
     Format(_from_bytes(read_fits), rb"SIMPLE  = "),
     Format(_from_bytes(read_ecsv), rb"(?:\xef\xbb\xbf)?# %ECSV"),

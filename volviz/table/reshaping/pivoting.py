@@ -76,13 +76,14 @@ def suggest_pivoting(table: Table) -> list[Note]:
         grids = {keys: grid for keys, grid in grids.items() if 4 <= grid[1] <= len(table) / 2.5}
         keys = max(grids, key=lambda keys: grids[keys][0], default=())
         if keys and grids[keys][0] >= 0.95 * len(table):
-            flag = ",".join(column.name for column in (*keys, variable, values[0]))
+            names = tuple(column.name for column in (*keys, variable, values[0]))
+            flag = ",".join(names)
             flag = flag if flag.replace(",", "").isidentifier() else f'"{flag}"'
             text = (
                 f"This looks like one row for each measurement. --pivot {flag} would give "
                 f"{counted(grids[keys][1], 'row')} of {counted(counts[variable], 'measurement')}."
             )
-            return [Note(text, "pivot")]
+            return [Note(text, "pivot", advice=names)]
     return []
 
 

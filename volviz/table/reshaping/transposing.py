@@ -68,7 +68,7 @@ def suggest_transposing(table: Table) -> list[Note]:
         f"The {len(table):,} rows look like features of {counted(len(numbers), 'sample')}. "
         "Unless the table is transposed, the features are clustered and not the samples."
     )
-    return [Note(text, "transpose")]
+    return [Note(text, "transpose", advice=True)]
 
 
 def _label_column(table: Table) -> Column | None:

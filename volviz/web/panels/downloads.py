@@ -69,7 +69,7 @@ class DownloadsPanel(Panel):
     async def scene(self, request: web.Request) -> web.Response:
         analysis = await self._settled()
         data = analysis.scene.data
-        if data is None:
+        if data is None and analysis.scene.reading.database is None:
             return await self._scene_and_table(analysis, request)
         # Only the browser knows where the file goes, so no path can be relative to it.
         folder = None if data is None or self.bench.files.is_upload(data) else str(data.parent)

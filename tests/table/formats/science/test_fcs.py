@@ -59,3 +59,42 @@ def test_ion_counts_get_the_cofactor_of_mass_cytometry(tmp_path):
     write_fcs(tmp_path / "t.fcs", counts, ["Nd142Di", "Nd143Di", "Nd144Di"])
     matrix = build_features(read_table(tmp_path / "t.fcs"), Features())
     np.testing.assert_allclose(matrix.values, centred(np.arcsinh(counts / 5)), atol=1e-5)
+
+
+def write_integers(path, events, channels, *, size, order):
+    """Write by the standard, with the header's offsets blank, as in a file of over 100 MB."""
+    words = {
+        "$MODE": "L",
+        "$DATATYPE": "I",
+        "$BYTEORD": "1,2,3,4" if order == "little" else "4,3,2,1",
+    }
+    words |= {"$TOT": len(events), "$PAR": len(channels), "$NEXTDATA": 0, "$BEGINDATA": 1024}
+    words["$ENDDATA"] = 1023 + size * events.size
+    for number, (detector, decades) in enumerate(channels.items(), start=1):
+        own = {"N": detector, "B": 8 * size, "R": 1024, "E": f"{decades},0"}
+        words |= {f"$P{number}{key}": value for key, value in own.items()}
+    text = "/" + "".join(f"{key}/{value}/" for key, value in words.items())
+    head = f"FCS3.0    {58:8}{57 + len(text):8}".ljust(58) + text
+    body = b"".join(int(value).to_bytes(size, order) for value in events.flat)
+    path.write_bytes(head.ljust(1024).encode() + body)
+    return path
+
+
+@pytest.mark.parametrize(("size", "order"), [(2, "little"), (3, "big"), (4, "big")])
+def test_an_analogue_cytometer_gives_logarithmic_heights(tmp_path, size, order):
+    events = np.random.default_rng(0).integers(1024, size=(200, 5))
+    channels = {"HDR-V": 0, "FL1-H": 4, "FL2-H": 4, "FL2-A": 0, "FL2-W": 0}
+    flagged = events + 2**15
+    table = read_table(
+        write_integers(tmp_path / "t.fcs", flagged, channels, size=size, order=order)
+    )
+    assert table.frame["FL2-A"].to_list() == events[:, 3].tolist()
+    matrix = build_features(table, Features())
+    assert matrix.names == ("FL1-H", "FL2-H")
+    expected = np.arcsinh(10 ** (4 * events[:, 1:3] / 1024) / 5)
+    np.testing.assert_allclose(matrix.values, centred(expected), atol=1e-5)
+
+
+def test_a_single_stain_is_clustered_with_scatter_but_never_with_time(tmp_path):
+    write_fcs(tmp_path / "t.fcs", np.tile(TRUE, 2)[:, :4], ["Time", "FSC-A", "FSC-H", "GFP-A"])
+    assert build_features(read_table(tmp_path / "t.fcs"), Features()).names == ("FSC-A", "GFP-A")

@@ -1,5 +1,6 @@
 """SPSS, Stata and R."""
 
+import struct
 from datetime import datetime
 
 import numpy as np
@@ -76,3 +77,32 @@ def test_an_r_file_without_a_table_says_so(tmp_path):
     rdata.write_rds(tmp_path / "t.rds", ["a", 1])
     with pytest.raises(VolvizError, match="no data frame or matrix"):
         read_table(tmp_path / "t.rds")
+
+
+def test_a_sparse_matrix_of_r_keeps_its_names_and_stays_sparse(tmp_path):
+    """The bytes follow "Serialization Formats" in R Internals. No Python library writes S4."""
+
+    def numbers(*values, kind="i"):
+        return struct.pack(f">{len(values)}{kind}", *values)
+
+    def word(text):
+        return numbers(0x40009, len(text)) + text.encode()
+
+    def words(*texts):
+        return numbers(16, len(texts)) + b"".join(map(word, texts))
+
+    slots = {
+        "i": numbers(13, 3, 0, 2, 1),
+        "p": numbers(13, 3, 0, 2, 3),
+        "Dim": numbers(13, 2, 3, 2),
+        "Dimnames": numbers(19, 2) + words("CD3E", "LYZ", "MS4A1") + words("cell1", "cell2"),
+        "x": numbers(14, 3) + numbers(4, 1, 7, kind="d"),
+        "class": words("dgCMatrix"),
+    }
+    pairs = b"".join(numbers(0x402, 1) + word(key) + value for key, value in slots.items())
+    content = b"X\n" + numbers(2, 0x40300, 0x20300, 0x10319) + pairs + numbers(254)
+    (tmp_path / "t.rds").write_bytes(content)
+    table = read_table(tmp_path / "t.rds", Reading(transpose=True))
+    assert table.frame.columns == ["sample", "CD3E", "LYZ", "MS4A1"]
+    assert table.frame.rows() == [("cell1", 4, 0, 1), ("cell2", 0, 7, 0)]
+    assert next(iter(table.matrices)).values.nnz == 3

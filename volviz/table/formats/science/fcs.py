@@ -3,7 +3,9 @@
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -20,36 +22,38 @@ from volviz.table.options import Reading
 
 _WHAT = "an FCS file"
 _INSTRUMENT = re.compile(
-    r"(?i)(?:hdr-)?t(?:ime)?(?:\W.*)?|(?:event|cell)[ _]?(?:length|#|number)|center|offset|width"
-    r"|residual|beaddist|.*\b(?:fsc|ssc)\b.*|file.*|sample ?id"
+    r"(?i)hdr-.*|t(?:ime)?(?:\W.*)?|(?:event|cell)[ _]?(?:length|#|number)|center|offset|width"
+    r"|residual|beaddist|file.*|sample ?id"
 )
+_SCATTER = re.compile(r"(?i)\b(?:fsc|ssc)\b")
 
 
 def read_fcs(data: bytes, reading: Reading, name: str) -> RawTable:
     """Read the events as they are stored, with each channel under the name of its marker."""
     flowio = library("flowio", name, _WHAT)
     with refusing_damage(name, _WHAT):
-        # Many instruments state an end of the data that is off by one.
-        lenient = {"nextdata_offset": 0, "ignore_offset_error": True}
-        text = flowio.FlowData(io.BytesIO(data), only_text=True, **lenient).text
-        shape = int(text["tot"]), int(text["par"])
-        check_size(shape, name)
-        file = flowio.FlowData(io.BytesIO(data), **lenient)
-        events = np.asarray(file.events).reshape(shape)
-        channels = [file.channels[number] for number in range(1, shape[1] + 1)]
-        values = [_linear(events[:, index], channel) for index, channel in enumerate(channels)]
+        if not data[26:42].strip():  # Offsets past 99,999,999 do not fit, and may be left blank.
+            data = data[:26] + b"%8d%8d" % (0, 0) + data[42:]
+        lenient = {"nextdata_offset": 0, "ignore_offset_discrepancy": True}
+        file = flowio.FlowData(io.BytesIO(data), only_text=True, **lenient)
+        text = file.text
+        check_size((int(text["tot"]), int(text["par"])), name)
+        channels = [file.channels[number] for number in range(1, int(text["par"]) + 1)]
+        events = _events(data, file.header["data_start"] or int(text["begindata"]), text)
+        values = [_linear(*pair) for pair in zip(events, channels, strict=True)]
 
     detectors = [channel["pnn"].strip() for channel in channels]
     markers = [channel["pns"].strip() for channel in channels]
-    roles = _roles(detectors, markers)
-    uses = Counter(
-        marker for marker, role in zip(markers, roles, strict=True) if role != "instrument"
-    )
+    roles = _roles(detectors, markers, [channel["pne"][0] > 0 for channel in channels])
+    markers = [
+        "" if role in ("instrument", "scatter") else marker
+        for marker, role in zip(markers, roles, strict=True)
+    ]
+    uses = Counter(markers)
     labels = [
-        detector if role == "instrument" or not marker
-        else marker if uses[marker] == 1 else f"{marker} {detector}"
-        for detector, marker, role in zip(detectors, markers, roles, strict=True)
-    ]  # fmt: skip
+        (marker if uses[marker] == 1 else f"{marker} {detector}") if marker else detector
+        for detector, marker in zip(detectors, markers, strict=True)
+    ]
     table = from_columns(list(zip(labels, map(pl.Series, values), strict=True)), name)
     names = table.frame.columns
     compensated, notes = _compensate(text, values, detectors, markers)
@@ -66,25 +70,56 @@ def read_fcs(data: bytes, reading: Reading, name: str) -> RawTable:
     )
 
 
+def _events(data: bytes, start: int, text: dict[str, str]) -> Iterator[NDArray[Any]]:
+    """Yield the values of each channel, reading as many events as the file says it has.
+
+    FlowIO cannot decode integers of 24 bits, and trusts an end offset that is often wrong.
+    """
+    kind = text["datatype"].strip().upper()
+    order = {"1,2": "<", "4,3": ">", "2,1": ">", "8,7": ">"}[text["byteord"].replace(" ", "")[:3]]
+    bits = [int(text[f"p{number}b"]) for number in range(1, int(text["par"]) + 1)]
+    if kind not in "IFD" or text.get("mode", "L").upper() != "L" or any(n % 8 for n in bits):
+        raise ValueError("not a list of whole bytes")
+    ends = np.cumsum(bits) // 8
+    records = np.frombuffer(data, np.uint8, int(text["tot"]) * ends[-1], start)
+    for number, cells in enumerate(np.split(records.reshape(-1, ends[-1]), ends[:-1], axis=1), 1):
+        if kind == "I":
+            weights = 256 ** np.arange(cells.shape[1])
+            # The bits above the channel's range may hold flags.
+            mask = 2 ** (int(float(text[f"p{number}r"])) - 1).bit_length() - 1
+            yield cells @ (weights if order == "<" else weights[::-1]) & min(mask, 2**63 - 1)
+        else:
+            yield cells.view(f"{order}f{cells.shape[1]}")[:, 0].astype(f"f{cells.shape[1]}")
+
+
 def _linear(stored: NDArray[Any], channel: dict[str, Any]) -> NDArray[Any]:
     decades, start = channel["pne"]
     if decades > 0 and stored.dtype.kind != "f":
         return (start or 1.0) * 10 ** (decades * (stored / channel["pnr"]))
-    return np.ascontiguousarray(stored)
+    return stored
 
 
-def _roles(detectors: list[str], markers: list[str]) -> list[Role]:
-    def is_instrument(detector: str) -> bool:
-        is_pulse_shape = detector.endswith(("-H", "-W")) and detector[:-1] + "A" in detectors
-        return is_pulse_shape or names_scatter(detector) or bool(_INSTRUMENT.fullmatch(detector))
+def _roles(detectors: list[str], markers: list[str], logged: list[bool]) -> list[Role]:
+    def without_dye(detector: str) -> Role | None:
+        # The signal is a pulse's area, except on old instruments, which amplify only its height.
+        stem, part = detector[:-1], detector[-2:]
+        signal = stem + "A"
+        if stem + "H" in amplified and signal not in amplified:
+            signal = stem + "H"
+        has_signal = signal in detectors and signal != detector
+        is_pulse_shape = part == "-W" or (part in ("-A", "-H") and has_signal)
+        if is_pulse_shape or _INSTRUMENT.fullmatch(detector):
+            return "instrument"
+        return "scatter" if names_scatter(detector) or _SCATTER.search(detector) else None
 
+    amplified = set(compress(detectors, logged))
     pairs = zip(detectors, markers, strict=True)
-    stained = {d for d, marker in pairs if marker not in ("", "-", d) and not is_instrument(d)}
+    stained = {d for d, marker in pairs if marker not in ("", "-", d) and not without_dye(d)}
     return [
-        "instrument" if is_instrument(detector)
-        else "intensity" if detector in stained or len(stained) < 3 else "unstained"
+        without_dye(detector)
+        or ("intensity" if detector in stained or len(stained) < 3 else "unstained")
         for detector in detectors
-    ]  # fmt: skip
+    ]
 
 
 def _compensate(

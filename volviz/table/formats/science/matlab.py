@@ -21,7 +21,7 @@ _WHAT = "a MATLAB file"
 
 def read_matlab(data: bytes, reading: Reading, name: str) -> RawTable:
     """Read arrays of numbers and of text, also from inside structs."""
-    if data.startswith(b"MATLAB 7.3"):
+    if data[512:516] == b"\x89HDF":
         with open_hdf5(data, name, _WHAT) as file:
             return _from_variables(dict(_stored_arrays(file, "", name)), reading, name)
     from scipy.io import loadmat, whosmat

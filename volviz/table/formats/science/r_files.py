@@ -6,9 +6,10 @@ from math import prod
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from volviz.base.errors import VolvizError
-from volviz.table.formats.arrays import from_array, from_pandas
+from volviz.table.formats.arrays import from_array, from_matrix, from_pandas
 from volviz.table.formats.libraries import library, refusing_damage
 from volviz.table.formats.raw import RawTable, check_size, part_notes, pick_part, unique_names
 from volviz.table.options import Reading
@@ -20,7 +21,7 @@ def read_r(data: bytes, reading: Reading, name: str) -> RawTable:
     """Read the largest data frame or matrix, or the one that is named. Factors keep their order."""
     rdata = library("rdata", name, _WHAT)
     constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, "factor": _factor, "ordered": _factor}
-    constructors |= {"Date": _days, "POSIXct": _moments}
+    constructors |= {"Date": _days, "POSIXct": _moments, "dgCMatrix": _SparseMatrix}
     with refusing_damage(name, _WHAT):
         parsed = rdata.parser.parse_data(data, extension=".rda" if data[:2] == b"RD" else ".rds")
         content = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
@@ -36,8 +37,12 @@ def read_r(data: bytes, reading: Reading, name: str) -> RawTable:
             key = max(tables, key=lambda key: prod(tables[key].shape))
             notes = part_notes(key, list(tables), "object")
         found = tables[key]
-        check_size(found.shape, name)
-        if isinstance(found, np.ndarray):
+        check_size(
+            found.shape, name, len(found.slots.x) if isinstance(found, _SparseMatrix) else None
+        )
+        if isinstance(found, _SparseMatrix):
+            table = found.table(name)
+        elif isinstance(found, np.ndarray):
             table = from_array(found, name)
         else:
             frame = found.to_pandas() if hasattr(found, "dims") else found
@@ -47,6 +52,25 @@ def read_r(data: bytes, reading: Reading, name: str) -> RawTable:
                 frame.rename_axis(None) if frame.index.dtype.kind in "iu" else frame, name
             )
     return replace(table, notes=notes + table.notes)
+
+
+class _SparseMatrix:
+    """A dgCMatrix of the package Matrix, in which counts of single cells are usually saved."""
+
+    ndim = 2
+
+    def __init__(self, slots: Any, attributes: Mapping[str, Any]) -> None:
+        self.slots, self.shape = slots, tuple(map(int, slots.Dim))
+
+    def table(self, name: str) -> RawTable:
+        from scipy import sparse
+
+        parts = (np.asarray(part) for part in (self.slots.x, self.slots.i, self.slots.p))
+        rows, columns = (
+            None if labels is None else list(map(str, labels)) for labels in self.slots.Dimnames
+        )
+        table = from_matrix(sparse.csc_array(tuple(parts), self.shape), name, columns)
+        return table if rows is None else replace(table, frame=pl.DataFrame({"row_names": rows}))
 
 
 def _tables(content: Any, path: str) -> Iterator[tuple[str, Any]]:

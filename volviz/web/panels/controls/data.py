@@ -12,7 +12,7 @@ from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 from volviz.table.options import Features, Reading
 from volviz.web.panel import Panel
-from volviz.web.widgets import component, control, folded
+from volviz.web.widgets import button, component, control, folded
 
 _MOST_LISTED = 300
 _SHORT_VECTOR = 3
@@ -29,7 +29,16 @@ class DataPanel(Panel):
         html.P("{{ line }}", v_for="line in clustered_summary", classes="clustered")
         with html.Div(v_for="note in notes", classes="note"):
             html.Span("{{ note.text }}")
-            with html.Details(v_if="note.option"):
+            button(
+                "Do that",
+                "Take this advice",
+                "trigger('change', [{[note.option]: note.advice}])",
+                v_if="note.advice",
+                variant="tonal",
+                size="x-small",
+                classes="advice",
+            )
+            with html.Details(v_else_if="note.option"):
                 html.Summary("Change")
                 component(
                     "volviz-control",
@@ -84,7 +93,11 @@ class DataPanel(Panel):
             },
             "clustered_summary": [note.text for note in summary],
             "notes": [
-                {"text": note.text, "option": note.option if note.option in correctable else None}
+                {
+                    "text": note.text,
+                    "option": note.option if note.option in correctable else None,
+                    "advice": note.advice,
+                }
                 for note in analysis.notes
                 if note not in summary
             ],
