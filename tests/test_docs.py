@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from scripts import settings_page
+from tests.manual_files import FILES_OF_PAGE
 from volviz.api import analyze
 from volviz.cli import main
 from volviz.drawing.layers import draw
@@ -38,6 +39,8 @@ def run_commands(code):
 )
 def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
+    if page.stem in FILES_OF_PAGE:
+        FILES_OF_PAGE[page.stem](tmp_path)
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, code in examples(page):

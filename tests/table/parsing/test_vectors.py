@@ -1,9 +1,9 @@
 import numpy as np
 import polars as pl
 import pytest
+from volviz.table.contrast import contrast
 
 from volviz.base.errors import VolvizError
-from volviz.table.contrast import contrast
 from volviz.table.features.matrix import build_features
 from volviz.table.options import Features, Reading
 from volviz.table.reading import read_table
@@ -87,3 +87,9 @@ def test_a_scanned_table_has_vectors_in_every_chunk(tmp_path):
     np.testing.assert_allclose(values[:40] - values[0], VECTORS - VECTORS[0], atol=1e-5)
     inside = table.within(lambda chunk: chunk.column("v.1").values > 2, 0.5)
     assert inside.column("v.1").values.min() > 2
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ";", "|"])
+def test_the_commas_in_an_unquoted_vector_are_not_the_delimiter(read, delimiter):
+    table = read(documents([str(row) for row in VECTORS.tolist()]).write_csv(separator=delimiter))
+    np.testing.assert_allclose(table.frame["v"].to_list(), VECTORS, rtol=1e-6)

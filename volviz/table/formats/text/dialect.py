@@ -23,6 +23,8 @@ DELIMITERS = {
 }
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|\'([^\']*)\'(?!\S)|(\S+)')
 _SPACED_NUMBERS = re.compile(r"^[-+\d.eE]+( +[-+\d.eE]+)+$")
+_VECTOR = re.compile(r"[\[{](?: ?[-+]?[\d.][-+\d.eE]*,)+ ?[-+\d.eE]+[\]}]")
+"""A vector in one cell, whose commas need no quotes unless the comma is the delimiter."""
 _UNSPLIT = re.compile(rf"[;\t|]|{_SPACED_NUMBERS.pattern}")
 
 
@@ -94,7 +96,7 @@ def guess_delimiter(lines: Sequence[str]) -> str:
         return stated[1]
     lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not re.match(COMMENT, line)] or lines
-    lines = lines[: max(5, 300_000 // len(lines[-1]))]
+    lines = [_VECTOR.sub("0", line) for line in lines[: max(5, 300_000 // len(lines[-1]))]]
     # One column of numbers such as 1,5 shows only in its header, which has no comma.
     has_commas = "," not in lines[0] and any("," in line for line in lines)
     if has_commas and all(shape_of(line.strip()) is not CellType.WORD for line in lines[1:]):
