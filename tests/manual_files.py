@@ -32,6 +32,7 @@ def single_cells(folder: Path) -> None:
     layout = random.normal(size=(300, 2)) + 8 * np.eye(3, 2)[GROUPS]
     write_h5ad(folder / "cells.h5ad", sparse.csr_array(counts), genes, {"X_umap": layout})
     with h5py.File(folder / "cells.h5ad", "r+") as file:
+        del file["obs/cluster"]
         file["obs/cell_type"] = np.array(["myeloid", "T", "B"], h5py.string_dtype())[GROUPS]
         file["obs"].attrs["column-order"] = ["depth", "cell_type"]
 

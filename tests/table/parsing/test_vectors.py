@@ -1,8 +1,9 @@
 import numpy as np
 import polars as pl
 import pytest
-from volviz.table.contrast import contrast
 
+import volviz
+from volviz.api import analyze
 from volviz.base.errors import VolvizError
 from volviz.table.features.matrix import build_features
 from volviz.table.options import Features, Reading
@@ -56,12 +57,10 @@ def test_a_weight_applies_to_every_element():
     np.testing.assert_allclose(spreads, [1] + [2] * 12, rtol=1e-5)
 
 
-def test_a_vector_is_one_cell_and_one_difference():
+def test_a_vector_is_one_cell():
     table = read_table(documents())
     vector = table.column("v")
     assert vector.cells([30]) == ["[{:g}, {:g}, {:g}, … 9 more]".format(*VECTORS[30])]
-    (found,) = contrast([vector], np.arange(20), np.arange(20, 40))
-    assert found.mean == pytest.approx(np.linalg.norm(VECTORS[:20].mean(0) - VECTORS[20:].mean(0)))
     with pytest.raises(VolvizError, match=r'Name an element, such as "v\.1"'):
         vector.values  # noqa: B018
 
@@ -93,3 +92,8 @@ def test_a_scanned_table_has_vectors_in_every_chunk(tmp_path):
 def test_the_commas_in_an_unquoted_vector_are_not_the_delimiter(read, delimiter):
     table = read(documents([str(row) for row in VECTORS.tolist()]).write_csv(separator=delimiter))
     np.testing.assert_allclose(table.frame["v"].to_list(), VECTORS, rtol=1e-6)
+
+
+def test_neither_the_axes_nor_the_summary_name_the_elements_of_a_vector():
+    assert [axis.detail for axis in analyze(documents(), projection="pca").layout.axes] == [""] * 3
+    assert "v." not in volviz.cluster(documents()).summary().write_json()

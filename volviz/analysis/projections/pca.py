@@ -23,13 +23,14 @@ def component_coordinates(table: Table, features: FeatureMatrix, count: int) -> 
     if uncapped is not features.scaler:  # An outlier is capped for clustering, but not for drawing.
         values, _ = uncapped.transform(table, features.rows)
     scores = directions.astype(np.float32) @ values.T
-    coordinates = []
+    coordinates, scaler = [], features.scaler
+    is_vector = len(features.column_names) == 1 < len(scaler.names) and bool(scaler.vector_lengths)
     for index, direction in enumerate(directions):
         if index and shares[index] < _NEGLIGIBLE_SHARE:
             break
         places = np.full(len(table), np.nan, np.float32)
         places[features.rows] = scores[index] - direction @ center
-        detail = _main_columns(features.scaler.loadings(direction), features.scaler.names)
+        detail = "" if is_vector else _main_columns(scaler.loadings(direction), scaler.names)
         name = f"PC{index + 1}"
         title = f"{name} ({shares[index]:.0%})"
         coordinates.append(Coordinate(title, places, detail, name=name, component=index))
