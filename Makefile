@@ -1,11 +1,15 @@
-# Each target does its own set-up, in .venv.
+# Each target does its own set-up, in .venv. Any Python 3 can start that, and finds a suitable one.
 
-PYTHON ?= python3
+PYTHON ?= $(shell for name in python3 python; do command -v $$name && exit; done; echo python3)
+SET_UP := command -v "$(PYTHON)" >/dev/null || scripts/system-packages.sh venv; \
+	command -v "$(PYTHON)" >/dev/null || { echo "Install Python 3.11 to 3.13 first." >&2; exit 1; }; \
+	"$(PYTHON)" scripts/start.py --set-up
 BIN := .venv/bin
 
-.PHONY: run test test-vr lint bench gallery
+.PHONY: run test test-oldest test-vr wheels lint bench gallery
 
-run: .venv/.run
+run:
+	@$(SET_UP) run
 	@scripts/system-packages.sh draw || echo "Going on: the browser will do the drawing."
 	$(BIN)/volviz view $(SOURCE)
 
@@ -13,21 +17,36 @@ test: lint
 	scripts/system-packages.sh draw test
 	$(BIN)/pytest --numprocesses=2 --dist=loadfile
 
-test-vr: .venv/.test
+# Every library at its lower bound, in .venv-oldest.
+test-oldest: .tools/.npm
+	@$(SET_UP) oldest
+	scripts/system-packages.sh draw test
+	.venv-oldest/bin/pytest --numprocesses=2 --dist=loadfile $(ONLY)
+
+test-vr:
+	@$(SET_UP) test
 	scripts/test-vr.sh
 
-lint: .venv/.test .tools/.npm
+wheels:
+	@$(SET_UP) test
+	$(BIN)/pip install --quiet uv
+	$(BIN)/python scripts/check_wheels.py
+
+lint: .tools/.npm
+	@$(SET_UP) test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python scripts/check_javascript.py
 
-bench: .venv/.bench
+bench:
+	@$(SET_UP) bench
 	scripts/system-packages.sh draw test
 	$(BIN)/python -m benchmarks $(ONLY)
 
-gallery: .venv/.run
+gallery:
+	@$(SET_UP) run
 	scripts/system-packages.sh draw
 	$(BIN)/python scripts/gallery.py
 
@@ -37,15 +56,3 @@ gallery: .venv/.run
 	npm install --prefix .tools --no-save --no-package-lock --no-audit --no-fund --ignore-scripts \
 		"@biomejs/biome@~2.6.11" "typescript@~7.1.2" iwer@2
 	touch $@
-
-$(BIN)/pip:
-	@$(PYTHON) -c "import ensurepip" 2>/dev/null || scripts/system-packages.sh venv
-	$(PYTHON) -m venv .venv
-
-.venv/.run: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[formats]"
-	touch $@
-
-.venv/.test .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[$*]"
-	touch $@ .venv/.run

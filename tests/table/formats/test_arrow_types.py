@@ -44,9 +44,8 @@ CELLS = {
     pa.bool_(): st.booleans(),
     **{getattr(pa, f"int{bits}")(): whole(bits) for bits in (8, 16, 32, 64)},
     **{getattr(pa, f"uint{bits}")(): whole(bits, False) for bits in (8, 16, 32, 64)},
-    **{getattr(pa, f"float{n}")(): st.floats(width=n, allow_nan=False) for n in (16, 32, 64)},
-    pa.decimal32(7, 2): exact(7, 2),
-    pa.decimal64(18, 0): exact(18, 0),
+    pa.float16(): st.floats(width=16, allow_nan=False).map(np.float16),
+    **{getattr(pa, f"float{n}")(): st.floats(width=n, allow_nan=False) for n in (32, 64)},
     pa.decimal128(38, 0): exact(38, 0),
     pa.decimal128(30, 9): exact(30, 9),
     pa.decimal256(30, 2): exact(30, 2),
@@ -79,6 +78,8 @@ CELLS = {
     pa.bool8(): st.integers(0, 1),
     pa.fixed_shape_tensor(pa.float32(), [2]): PAIR,
 }
+if pa.cpp_version_info.major >= 22:  # No earlier one can put these in a Parquet file.
+    CELLS |= {pa.decimal32(7, 2): exact(7, 2), pa.decimal64(18, 0): exact(18, 0)}
 
 
 def labelled(table, path):
@@ -106,7 +107,8 @@ def test_every_arrow_type_comes_back_from_parquet_as_it_went_in(tmp_path, data, 
     for kind, cells in CELLS.items():
         drawn = data.draw(st.lists(cells | st.none(), min_size=rows, max_size=rows))
         stored = pa.array(drawn, getattr(kind, "storage_type", kind))
-        arrays[f"c{len(arrays)}"] = kind.wrap_array(stored) if stored.type != kind else stored
+        is_extension = hasattr(kind, "wrap_array")
+        arrays[f"c{len(arrays)}"] = kind.wrap_array(stored) if is_extension else stored
     source = tmp_path / "in.parquet"
     source.write_bytes(as_parquet(pa.table(arrays)))
     table = read_table(source)
@@ -161,7 +163,7 @@ def test_pandas_reads_back_its_own_frame_held_or_scanned(tmp_path, sample_rows):
         found = pd.read_parquet(labelled(table, tmp_path / "out.parquet"))
         assert found.pop("cluster").dtype == np.int64
         found = found.rename(columns={"cluster_input": "cluster"})
-    pd.testing.assert_frame_equal(found, FRAME)
+    pd.testing.assert_frame_equal(found, pd.read_parquet(tmp_path / "in.parquet"))
 
 
 def test_text_output_keeps_every_digit_the_zone_and_the_period(tmp_path):

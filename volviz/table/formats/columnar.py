@@ -43,12 +43,19 @@ def read_arrow(source: Path | bytes, reading: Reading, name: str) -> RawTable:
     is_file = data.startswith(b"ARROW1")
     with refusing_bad_arrow(name):
         if not has_pyarrow():
+            _keep_periods()
             return read_object((pl.read_ipc if is_file else pl.read_ipc_stream)(data), name)
         from pyarrow import ipc
 
         table = (ipc.open_file if is_file else ipc.open_stream)(data).read_all()
         table.validate(full=True)
         return read_object(table, name)
+
+
+def _keep_periods() -> None:
+    """Have Polars 1 keep the type of pandas periods, as Polars 2 does, and not give bare counts."""
+    if pl.get_extension_type("pandas.period") is None:
+        pl.register_extension_type("pandas.period", pl.Extension)
 
 
 class ParquetFile:
@@ -63,7 +70,9 @@ class ParquetFile:
     def __init__(self, source: Path | bytes, partition: tuple[pl.Series, ...] = ()) -> None:
         self.source, self.partition = source, partition
         self.arrow_schema = None
-        if has_pyarrow() and not self._is_by_polars():
+        if not has_pyarrow():
+            _keep_periods()
+        elif not self._is_by_polars():
             self.arrow_schema = self._by_pyarrow().schema_arrow
         self._is_rare = self.arrow_schema is not None and needs_stand_ins(self.arrow_schema)
 

@@ -14,16 +14,14 @@ def read_mesh(path: Path) -> pl.DataFrame:
     import pyvista as pv
 
     unreadable = VolvizError(f"{path.name} is damaged, or is a VTK file without points.")
+    caught = pv.VtkErrorCatcher(send_to_logging=False)
     try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            pv.vtk_verbosity("off"),
-            pv.VtkErrorCatcher(send_to_logging=False) as caught,
-        ):
+        with warnings.catch_warnings(action="ignore"), pv.vtk_verbosity("off"), caught:
             mesh = pv.read(path)
     except (OSError, ValueError, RuntimeError) as error:
         raise unreadable from error
-    if caught.error_events or not isinstance(mesh, pv.DataSet) or not mesh.n_points:
+    errors = getattr(caught, "error_events", caught.events)  # Older releases keep only errors.
+    if errors or not isinstance(mesh, pv.DataSet) or not mesh.n_points:
         raise unreadable
 
     columns = dict(zip("xyz", np.asarray(mesh.points).T, strict=True))

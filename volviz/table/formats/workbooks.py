@@ -1,12 +1,14 @@
 """Excel and OpenDocument workbooks."""
 
+from __future__ import annotations
+
 import io
 import re
 import zipfile
 from dataclasses import replace
 from functools import reduce
+from typing import TYPE_CHECKING
 
-import fastexcel
 import polars as pl
 
 from volviz.base.errors import VolvizError
@@ -19,6 +21,9 @@ from volviz.table.options import Reading
 from volviz.table.parsing.cells import VALUES, shape_of
 from volviz.table.parsing.numbers import EXACT_SUFFIX
 
+if TYPE_CHECKING:
+    import fastexcel
+
 MAX_SHEET_CELLS = 200_000_000
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _ROUNDED = r"^-?(?:0|[1-9][0-9]*)(?:\.[0-9]{0,8}[1-9])?$"
@@ -27,6 +32,8 @@ _ROUNDED = r"^-?(?:0|[1-9][0-9]*)(?:\.[0-9]{0,8}[1-9])?$"
 
 def read_workbook(data: bytes, reading: Reading, name: str) -> RawTable:
     """Read the sheet that the user names, or else the first that holds a real table."""
+    import fastexcel  # Its older releases import PyArrow, which is slow.
+
     locked = VolvizError(f"{name} is protected by a password: save a copy without one.")
     if _is_encrypted(data):
         raise locked

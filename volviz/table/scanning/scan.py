@@ -1,5 +1,6 @@
 """A table that is too large to hold: a uniform sample of it, and passes over all of it."""
 
+import io
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -280,7 +281,7 @@ def _picks(height: int, rate: float, index: int) -> NDArray[np.intp]:
 
 def _detached(frame: pl.DataFrame) -> pl.DataFrame:
     """Return a copy. Gathered text points into its chunk's buffers, and would keep them alive."""
-    return pl.DataFrame.deserialize(frame.serialize())
+    return pl.DataFrame.deserialize(io.BytesIO(frame.serialize()))
 
 
 def _positions(starts: NDArray[np.intp], picks: list[NDArray[np.intp]]) -> NDArray[np.intp]:

@@ -105,7 +105,9 @@ def read_duckdb(source: Path | bytes, reading: Reading, name: str) -> RawTable:
                 kinds = [statement.type for statement in database.extract_statements(query)]
                 if kinds != [duckdb.StatementType.SELECT]:
                     raise only_reading(name)
-                rows = database.sql(query).to_arrow_reader(BATCH_ROWS)
+                result = database.sql(query)  # Older releases have another name for its reader.
+                reader = getattr(result, "to_arrow_reader", None) or result.fetch_arrow_reader
+                rows = reader(BATCH_ROWS)
                 found = pyarrow.Table.from_batches(_within_limits(rows, name), rows.schema)
         except (
             duckdb.IOException,
