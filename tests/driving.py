@@ -32,7 +32,7 @@ def chromium(*flags):
 
 class Server:
     def __init__(self, *arguments):
-        self._errors = tempfile.TemporaryFile("w+")  # noqa: SIM115
+        self._errors = tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace")  # noqa: SIM115
         command = [sys.executable, "-m", "volviz", "view", "--no-browser", *map(str, arguments)]
         self.process = subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=self._errors, text=True
@@ -46,7 +46,7 @@ class Server:
         return self._errors.read()
 
     def stop(self):
-        self.process.send_signal(signal.SIGINT)
+        self.process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
         try:
             self.process.wait(20)
         finally:

@@ -26,6 +26,8 @@ def eventually(look):
 
 class Display:
     def __init__(self, size="1280x800"):
+        if sys.platform != "linux":
+            pytest.skip("Only on Linux does VTK draw on an X server.")
         command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-noreset"]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.name = f":{int(self.process.stdout.readline())}"

@@ -7,6 +7,7 @@ from threading import Thread
 from urllib.parse import urlsplit
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from tests.driving import Bench
@@ -48,6 +49,7 @@ class Cable:
             sink.shutdown(socket.SHUT_RDWR)
 
 
+@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="It needs the signals of POSIX.")
 def test_the_page_reconnects_or_says_what_to_do(browser, serve):
     server = serve("wine", "--clusters", 3, "--resolution", 16)
     port = urlsplit(server.url).port

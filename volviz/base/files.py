@@ -34,7 +34,9 @@ def cannot_write(path: Path, error: OSError) -> VolvizError:
     """Return the message for a failed write, without the name of any draft."""
     wrapped = re.search(r"([^:]+) \(os error \d+\)", str(error))  # As Polars puts it.
     reason = error.strerror or (wrapped[1].strip() if wrapped else str(error))
-    return VolvizError(f"Cannot write {path}: {reason.rstrip('.')}.")
+    is_held = getattr(error, "winerror", None) in (5, 32)  # Windows replaces no file that is open.
+    hint = " If it is open in another program, such as Excel, close it there." * is_held
+    return VolvizError(f"Cannot write {path}: {reason.rstrip('.')}.{hint}")
 
 
 def check_destination(path: Path, *inputs: Path | None) -> None:

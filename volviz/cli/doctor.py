@@ -50,8 +50,9 @@ def command() -> None:
         _kernels(),
         _drawing(),
         _display(),
-        _extra("Scientific formats", "flowio", "formats"),
+        _extra("Formats", "flowio", "formats"),
         _extra("Dask", "distributed", "dask"),
+        _extra("Notebook", "anywidget", "notebook"),
         _movies(),
         _headset(),
     ]

@@ -204,6 +204,7 @@ def test_a_scene_file_cannot_name_a_scheduler(tmp_path):
         analyze(scene)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="Windows cannot send Ctrl-C to one process.")
 def test_ctrl_c_leaves_no_output_and_no_process_of_its_own_cluster(parts, tmp_path):
     command = ["cluster", parts, "-o", tmp_path / "out.parquet", "--sample-rows", "3000"]
     process = psutil.Popen(

@@ -36,7 +36,7 @@ def run_cell():
 
 
 def test_the_notebook_shows_the_workbench_and_reads_its_selection(run_cell, workbench, tmp_path):
-    manual = (ROOT / "docs/python.md").read_text()
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
     opening, reading = re.findall(r"```ipython\n(.*?)```", manual, re.DOTALL)
     url = re.search(r'<iframe.*?src="(.*?)"', run_cell(opening), re.DOTALL)[1]
 
