@@ -79,6 +79,12 @@ def test_parts_of_one_cloud_are_called_that(settings):
     assert analysis.layout.axes[0].name == "PC1"  # A neighbour layout would make clumps of it.
 
 
+def test_real_groups_that_are_all_cut_up_are_not_called_parts():
+    result = volviz.cluster("penguins", method="split", clusters=6)
+    assert not result.summary()["distinct"].any()
+    assert result.distinct
+
+
 def test_real_groups_are_not_called_parts():
     analysis = analyze("rings")
     assert not any("one cloud" in fact for fact in draw(analysis).caption)
@@ -110,6 +116,17 @@ def test_the_order_of_the_rows_changes_nothing():
 def test_a_setting_of_split_chooses_it_unless_the_method_is_given(settings):
     assert analyze("rings", **settings).scene.clustering.chosen_method == "split"
     assert len(volviz.cluster("rings", method="connected", **settings).names) == 2
+
+
+def test_a_coarse_column_does_not_slice_one_cloud():
+    random = np.random.default_rng(0)
+    rows = np.column_stack([random.normal(size=2000), np.round(random.normal(0, 2, 2000))])
+    assert not volviz.cluster(rows).distinct
+
+
+def test_touching_groups_that_are_long_in_one_direction_get_a_fitting_border():
+    # k-means reaches 0.79 on these columns, and a Gaussian mixture 0.95.
+    assert volviz.cluster("data/penguins.csv").compare("species").adjusted_rand > 0.9
 
 
 def test_coded_answers_are_not_taken_for_islands():

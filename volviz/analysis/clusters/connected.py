@@ -7,9 +7,11 @@ import numpy as np
 from volviz.analysis.clusters import split
 from volviz.analysis.clusters.model import ClusterFit
 from volviz.analysis.clusters.rows import FeatureRows
+from volviz.base.arrays import Labels
 from volviz.base.errors import counted
 from volviz.methods.clustering.moments import check_finite
 from volviz.methods.clustering.tree import tree_from_labels
+from volviz.methods.connected.mixture import with_shared_covariance
 from volviz.methods.connected.regions import regions_of, with_count
 from volviz.scene.sections import Clustering
 from volviz.table.model import Note
@@ -18,17 +20,22 @@ from volviz.table.model import Note
 def fit(rows: FeatureRows, settings: Clustering) -> ClusterFit:
     groups = rows.groups
     count = groups.count if settings.clusters == "auto" else settings.clusters
-    found = _joined_leaves(rows, count) or split.fit(
-        rows, Clustering(clusters=count, seed=rows.seed)
-    )
-    return replace(found, valley_depth=groups.depth)
+    sampled = None if groups.labels is None else with_count(rows.graph, groups.labels, count)
+    found = None if sampled is None else _spread(rows, sampled)
+    return replace(found or _round_groups(rows, count), valley_depth=groups.depth)
 
 
-def _joined_leaves(rows: FeatureRows, count: int) -> ClusterFit | None:
-    """Return `count` clusters made of the graph's groups, or None if those cannot give so many."""
-    graph, groups = rows.graph, rows.groups
-    if groups.labels is None or (sampled := with_count(graph, groups.labels, count)) is None:
-        return None
+def _round_groups(rows: FeatureRows, count: int) -> ClusterFit:
+    """Return leaves of the paper's hierarchy, with better borders if there are few rows."""
+    leaves = split.fit(rows, Clustering(clusters=count, seed=rows.seed))
+    labels = leaves.labels[rows.graph.index]
+    redrawn = with_shared_covariance(rows.graph, labels)
+    return leaves if np.array_equal(redrawn, labels) else _spread(rows, redrawn) or leaves
+
+
+def _spread(rows: FeatureRows, sampled: Labels) -> ClusterFit | None:
+    """Give every row a cluster of the graph's rows. Return None if that leaves one empty."""
+    graph, count = rows.graph, int(sampled.max()) + 1
     regions = regions_of(graph, sampled)
     labels, distances = regions.assign(rows.values)
     check_finite(distances.max())

@@ -16,6 +16,7 @@ from volviz.methods.connected.merging import (
     numbered,
     smoothed,
 )
+from volviz.methods.connected.mixture import FEW_ROWS, FEWEST_ROWS, with_shared_covariance
 from volviz.methods.connected.separation import DISTINCT, separations
 from volviz.methods.connected.stability import Resolutions, lifetimes, stable_nodes
 from volviz.methods.neighbors.graph import NeighborGraph, inverse_dimensions
@@ -25,10 +26,10 @@ from volviz.methods.neighbors.search import neighbors_within
 _FEW_DIMENSIONS = 3.0
 _FOR_SHAPES, _FOR_CLOUDS = Resolutions(2, 100), Resolutions(3, 3)
 _FINE, _FINEST = Resolutions(10, 3), Resolutions(100, 3)
+_FINEST_PER_GROUP = 0.75
 _DEPTH_IN_SHAPES = 0.6  # A shape has many narrow places, and the worst of them is rather deep.
 
 _HINT = 0.25
-_FEWEST_ROWS, _FEW_ROWS = 30, 1_000
 _AGREEMENT = 0.8
 _BULK = 0.8
 _SPANNED_LEAVES = 32
@@ -55,14 +56,14 @@ def find_groups(X: NDArray, graph: NeighborGraph, seed: int = 0) -> Groups:
     def papers() -> Labels:
         return grow_hierarchy(sample, seed=seed).labels[np.argsort(np.argsort(graph.index))]
 
-    if len(graph.rows) < _FEWEST_ROWS or not np.median(graph.radii):
+    if len(graph.rows) < FEWEST_ROWS or not np.median(graph.radii):
         return Groups(_count(papers()))
     tree = _LeafTree(graph)
     labels = tree.groups()
     depths = separations(graph, labels, _count(labels))
     is_distinct, depth = depths >= DISTINCT, float(depths.max())
 
-    if len(X) < _FEW_ROWS and X.shape[1] > _FEW_DIMENSIONS:
+    if len(X) < FEW_ROWS and X.shape[1] > _FEW_DIMENSIONS:
         # So few rows show only the deepest valleys. Round groups need none to be told apart.
         leaves = papers()
         if np.count_nonzero(is_distinct) <= _count(leaves) < MOST_PARTS and _keeps_apart(
@@ -86,6 +87,8 @@ def find_groups(X: NDArray, graph: NeighborGraph, seed: int = 0) -> Groups:
     elif depth < DISTINCT:
         labels = merged_to_count(graph, labels, labels, MOST_PARTS)
     labels = smoothed(graph, labels)
+    if graph.dimension >= _FEW_DIMENSIONS:
+        labels = with_shared_covariance(graph, labels)
     return Groups(_count(labels), labels, depth)
 
 
@@ -96,7 +99,7 @@ class _LeafTree:
         links = link_groups(graph, graph.leaves)
         self._graph, self._counts, self._joins = graph, links.counts, join(links)
         self._has_shapes = graph.dimension < _FEW_DIMENSIONS
-        self._stable = self._nodes(_FOR_SHAPES if self._has_shapes else _FOR_CLOUDS)
+        self._stable = self._nodes(_FOR_SHAPES) if self._has_shapes else self._stable_clouds()
 
     def cut(self, resolutions: Resolutions) -> Labels:
         return numbered(self._nodes(resolutions))
@@ -115,6 +118,17 @@ class _LeafTree:
         by_chance = 1.2 + 3 / self._graph.dimension  # Measured on normal and uniform clouds.
         return bool(not is_part.any() or found[is_part].mean() < by_chance)
 
+    def _stable_clouds(self) -> Indices:
+        """Each of k equal groups has a cohesion of about k, so more groups need a finer look."""
+        resolutions = _FOR_CLOUDS
+        while True:
+            nodes = self._nodes(resolutions)
+            shares = np.bincount(nodes) / len(nodes)
+            finest = _FINEST_PER_GROUP / (shares @ shares)
+            if finest < 1.05 * resolutions.finest:
+                return nodes
+            resolutions = resolutions._replace(finest=finest)
+
     def _nodes(self, resolutions: Resolutions) -> Indices:
         return stable_nodes(self._joins, self._counts, resolutions)[self._graph.leaves]
 
@@ -131,7 +145,7 @@ def _keeps_apart(leaves: Labels, labels: Labels, is_distinct: NDArray[np.bool_])
 
 def _is_one_shape(graph: NeighborGraph) -> bool:
     """Whether the rows trace a curve or a surface, in which any valley would have shown."""
-    if len(graph.rows) < _FEW_ROWS / 2 or len(graph.centers) <= _SPANNED_LEAVES:
+    if len(graph.rows) < FEW_ROWS / 2 or len(graph.centers) <= _SPANNED_LEAVES:
         return False
     # Among rows, even a ring has some thickness. Among leaves it has little.
     distances = neighbors_within(graph.centers, _SPANNED_LEAVES)[1]

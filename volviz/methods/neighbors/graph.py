@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from volviz.base.arrays import Floats, Indices, Labels
 from volviz.base.progress import report
-from volviz.methods.clustering.count import MOST_PARTS
 from volviz.methods.clustering.moments import check_finite
 from volviz.methods.clustering.partition import Partition
 from volviz.methods.clustering.sampling import draw
 from volviz.methods.clustering.splitting import Splitter
 from volviz.methods.nearest import serial_blas
 from volviz.methods.neighbors.reduction import Reduction, fit_reduction
-from volviz.methods.neighbors.search import nearest_rows, neighbors_within
+from volviz.methods.neighbors.search import neighbors_within
+from volviz.methods.neighbors.ties import with_ties_spread
 
 SAMPLE_SIZE = 12_000
 
@@ -25,7 +25,6 @@ _LEAVES_PER_ROOT = 5
 _ROWS_PER_LEAF = 4
 _SETTLING_PASSES = 4
 _BISECTIONS = 14
-_STEP_PROBES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,26 +107,10 @@ def neighbor_graph(X: NDArray, seed: int = 0, sample_size: int = SAMPLE_SIZE) ->
         rows = reduction.apply(sample)
         # In an order of their own, the rows give the same graph however the table is sorted.
         order = np.lexsort(rows.T[::-1])
-        rows = _with_ties_spread(rows[order])
+        rows = with_ties_spread(rows[order])
         neighbors, distances = neighbors_within(rows, min(_NEIGHBORS, len(rows) - 1))
         leaves, centers = _fine_leaves(rows)
     return NeighborGraph(index[order], reduction, rows, neighbors, distances, leaves, centers)
-
-
-def _with_ties_spread(rows: Floats) -> Floats:
-    """Spread equal rows, which are sorted, over the step between distinct ones.
-
-    Otherwise each value of rounded or coded columns would be an island of its own.
-    """
-    repeats = np.append(False, (rows[1:] == rows[:-1]).all(axis=1))
-    distinct = rows[~repeats]
-    if not repeats.any() or len(distinct) <= MOST_PARTS:
-        return rows
-    tied = repeats | np.roll(repeats, -1)
-    probes = rows[tied][:: 1 + np.count_nonzero(tied) // _STEP_PROBES]
-    step = np.median(nearest_rows(probes, distinct, 2)[1][:, 1])
-    blur = step / np.sqrt(2 * rows.shape[1])
-    return rows + tied[:, None] * np.random.default_rng(0).normal(0, blur, rows.shape)
 
 
 def _fine_leaves(rows: Floats) -> tuple[Labels, Floats]:
