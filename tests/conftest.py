@@ -5,6 +5,14 @@ import pytest
 from tests.driving import Bench, Server, chromium
 
 
+@pytest.fixture(autouse=True)
+def state_folder(tmp_path_factory, monkeypatch):
+    """Keep each test's drafts from the others, and from the user's."""
+    folder = tmp_path_factory.mktemp("state")
+    monkeypatch.setenv("VOLVIZ_STATE_DIR", str(folder))
+    return folder
+
+
 # Per module, because Playwright holds an event loop that other tests must not see.
 @pytest.fixture(scope="module")
 def browser():

@@ -41,7 +41,7 @@ def test_a_scene_comes_back_whole(tmp_path):
 def test_a_scene_holds_only_what_was_changed_and_a_relative_path(project):
     document = tomllib.loads((project / "scenes/s.toml").read_text())
     document.pop("checksum")
-    assert document == {"version": 1, "data": "../birds.csv", "clustering": {"clusters": 4}}
+    assert document == {"version": 2, "data": "../birds.csv", "clustering": {"clusters": 4}}
 
 
 def test_a_moved_folder_opens_without_a_warning(project):
@@ -69,7 +69,7 @@ def test_missing_data_is_named(project):
         ("version = 1\n[dispaly]\nmode = 'xray'", 'Did you mean "display"'),
         ("version = 1\nclusters = 3", r"belongs under \[clustering\]"),
         ("version = 99", "newer volviz"),
-        ("data = 'a.csv'", "version = 1"),
+        ("data = 'a.csv'", "version = 2"),
         ("version = ", "not valid TOML"),
     ],
 )

@@ -29,7 +29,7 @@ class Cache:
 
     def call(self, function: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
         """Return ``function(*arguments)``. Settings count by value, and arrays by identity."""
-        key = tuple(item if _has_hash(item) else ("id", id(item)) for item in arguments)
+        key = _key(arguments)
         with self._lock:
             entries = self._entries[function]
             entry = entries.setdefault(key, _Entry(arguments))
@@ -40,6 +40,10 @@ class Cache:
             if entry.result is _UNKNOWN:
                 entry.result = function(*arguments)
             return entry.result
+
+    def has(self, function: Callable[[*Arguments], Result], *arguments: *Arguments) -> bool:
+        entry = self._entries[function].get(_key(arguments))
+        return entry is not None and entry.result is not _UNKNOWN
 
 
 class lazy(Generic[Result]):
@@ -57,6 +61,10 @@ class lazy(Generic[Result]):
             return self  # type: ignore[return-value]
         result = vars(owner)[self._compute.__name__] = self._compute(owner)
         return result
+
+
+def _key(arguments: tuple[Any, ...]) -> Hashable:
+    return tuple(item if _has_hash(item) else ("id", id(item)) for item in arguments)
 
 
 def _has_hash(item: object) -> bool:

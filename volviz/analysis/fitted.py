@@ -34,6 +34,8 @@ from volviz.table.options import Features
 if TYPE_CHECKING:
     from volviz.methods.prototypes import Progress
 
+_MOST_PARENTS = 32
+
 
 @dataclass(frozen=True)
 class Fitted(ABC):
@@ -88,12 +90,18 @@ class Fitted(ABC):
         return self.dataset.is_sample
 
     @lazy
+    def checksum(self) -> str | None:
+        """The fingerprint that the table's file had when it was first asked for."""
+        try:
+            return self.cached(fingerprint, self.scene.data) if self.scene.data else None
+        except OSError:  # Reading the table says what is wrong.
+            return None
+
+    @property
     def is_own_table(self) -> bool:
         """Whether these are the rows that the clusters were found in."""
-        fit, data = self.scene.current_fit, self.scene.data
-        if fit is None or fit.table is None:
-            return True
-        return data is not None and fit.table == self.cached(fingerprint, data)
+        fit = self.scene.current_fit
+        return fit is None or fit.table is None or fit.table == self.checksum
 
     # Their features
 
@@ -137,7 +145,13 @@ class Fitted(ABC):
         """The clusters of the rows in memory, after the scene's edits."""
         if not self.scene.current_edits:
             return self.unedited
-        return self.cached(_after_last_edit, self.of(self.scene.for_clusters()))
+        # Each edit builds on the one before. A loop, since there may be hundreds.
+        steps = [self.of(self.scene.for_clusters())]
+        while len(steps[-1].scene.edits) > 1 and not self.cache.has(_after_last_edit, steps[-1]):
+            steps.append(self.of(steps[-1].scene.before_edit(-1)))
+        for step in reversed(steps):
+            clusters = self.cached(_after_last_edit, step)
+        return clusters
 
     @lazy
     def clusters(self) -> Clusters:
@@ -148,16 +162,21 @@ class Fitted(ABC):
     @lazy
     def separations(self) -> Floats:
         """For each cluster, how deep a valley parts it from the nearest others, from 0 to 1."""
-        rows, is_split = self.feature_rows, self.scene.clustering.chosen_method == "split"
-        graph = rows.sketch if is_split else rows.graph
-        return self.cached(_separations, self.features, graph, self.edited)
+        return self.cached(_separations, self.features, self._judging_graph, self.edited)
 
     @lazy
     def distinct(self) -> bool:
         """Whether a valley divides the rows. If none does, the clusters are parts of one cloud."""
         if self.edited.tree.n_leaves < 2:
             return False
-        return self.edited.valley_depth >= DISTINCT or bool(self.separations.max() >= DISTINCT)
+        if self.edited.valley_depth >= DISTINCT or self.separations.max() >= DISTINCT:
+            return True
+        return self.cached(_has_distinct_parent, self.features, self._judging_graph, self.edited)
+
+    @property
+    def _judging_graph(self) -> NeighborGraph:
+        rows = self.feature_rows
+        return rows.sketch if self.scene.clustering.chosen_method == "split" else rows.graph
 
     @property
     def is_one_cloud(self) -> bool:
@@ -198,6 +217,20 @@ def _separations(features: FeatureMatrix, graph: NeighborGraph, clusters: Cluste
     return separations(graph, clusters.labels[features.rows[graph.index]], clusters.tree.n_leaves)
 
 
+def _has_distinct_parent(features: FeatureMatrix, graph: NeighborGraph, clusters: Clusters) -> bool:
+    """Where every real group has been cut up, the valleys lie between parents."""
+    tree, labels = clusters.tree, clusters.labels[features.rows[graph.index]]
+    for rank in range(int(tree.ranks[tree.root]) - 1, 0, -1):
+        spans = [len(tree.leaves_under(node)) for node in tree.level(rank)]
+        parents = np.append(np.repeat(np.arange(len(spans)), spans), LEFT_OUT).astype(np.int32)
+        if (
+            len(spans) <= _MOST_PARENTS
+            and separations(graph, parents[labels], len(spans)).max() >= DISTINCT
+        ):
+            return True
+    return False
+
+
 def _after_last_edit(fitted: Fitted) -> Clusters:
     edit = fitted.scene.edits[-1]
     before = fitted.of(fitted.scene.before_edit(-1))
@@ -216,6 +249,8 @@ def _after_last_edit(fitted: Fitted) -> Clusters:
         inner = fitted.of(edit.inside.within(before.scene.selecting(edit.rule)))
         parts = Labeller.of(inner.features, inner.edited)
     choices = gate_choices(lambda _: subset.mask, parts, fitted.table)
+    if not fitted.is_own_table and fitted.unedited.column is None:
+        choices[fitted.unedited.labels < 0] = LEFT_OUT  # No gate was drawn with such rows in view.
     row_filter = fitted.dataset.filter_for_other_rows(subset)
     gate = row_filter and partial(gate_choices, row_filter, parts)
     return with_rows_moved(*arguments, edit, choices, gate, branch)

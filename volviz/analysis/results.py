@@ -166,8 +166,8 @@ class Analysis(Fitted):
         return self.cached(recolored, clusters, colors, chosen) if chosen else colors
 
     def first_view(self, layout: Layout) -> FirstView:
-        solids = self.cached(cluster_solids, self.clusters, layout)
-        # The camera must not jump with each step of a progressive analysis.
+        # The camera must not jump with an edit, or with each step of a progressive analysis.
+        solids = self.cached(cluster_solids, self.unedited, layout)
         return self.cached(first_view, solids, layout, self.progress is None)
 
     # Words

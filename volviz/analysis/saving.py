@@ -50,6 +50,5 @@ def scene_with_fit(fitted: Fitted, *, with_layout: bool = True) -> Scene:
     if scene.edits and not scene.current_edits:
         scene = scene.with_settings(compare_with=None)
     parent = scene.outer and scene_with_fit(fitted.of(scene.outer))
-    return scene.model_copy(
-        update={"predecessor": None, "fit": fit, "edits": scene.current_edits, "parent": parent}
-    )
+    kept = {"fit": fit, "edits": scene.current_edits, "parent": parent}
+    return scene.model_copy(update={**kept, "predecessor": None, "checksum": fitted.checksum})

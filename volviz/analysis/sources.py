@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from volviz.analysis.cache import Cache
 from volviz.analysis.corrections.settling import (
     settled,
     without_listed_rows,
@@ -63,6 +64,21 @@ def applied_to(template: Scene, other: Scene) -> Scene:
     scene = with_fitted_table(template, None, "another table").on_table(other.data, other.reading)
     scene = without_listed_rows(scene)
     return scene.with_settings(title=None, sample_rows=other.live.sample_rows)
+
+
+def on_other_table(analysis: Analysis, other: Scene) -> Analysis:
+    """Apply the clusters, edits, names and layout of an analysis to the table of `other`."""
+    return analysis.of(applied_to(scene_with_fit(analysis), other))
+
+
+def read_again(analysis: Analysis) -> Analysis:
+    """Return the analysis of the file as it is now. Named or edited clusters are applied to it."""
+    scene = analysis.scene
+    if any(found.has_corrections for found in (*scene.ancestors(), scene)):
+        scene = applied_to(scene_with_fit(analysis), scene).with_settings(title=scene.display.title)
+    else:
+        scene = scene.for_other_rows()
+    return replace(analysis.of(scene), cache=Cache())
 
 
 def _template(like: Any) -> Scene:

@@ -67,8 +67,8 @@ def parse_scene(text: str, folder: Path) -> Scene:
 
 def format_scene(scene: Scene, folder: Path | None) -> str:
     """Return the TOML for a scene kept in `folder` or, if that is None, beside its data."""
-    if scene.data is not None and scene.data.exists():
-        checksum = fingerprint(scene.data)
+    if scene.data is not None and (scene.checksum or scene.data.exists()):
+        checksum = scene.checksum or fingerprint(scene.data)
         scene = with_fitted_table(scene, None, checksum).model_copy(update={"checksum": checksum})
     if folder is not None:
         scene = scene.model_copy(update={"last_seen": None})

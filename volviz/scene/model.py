@@ -236,6 +236,11 @@ class Scene(Settings):
         return self.edits if self.fit is None or self.current_fit else ()
 
     @property
+    def has_corrections(self) -> bool:
+        """Whether a user has edited, named, coloured, weighted or hidden any cluster."""
+        return bool(self.current_edits) or any(self.value(name) for name in BY_NUMBER)
+
+    @property
     def saved_layout(self) -> str | None:
         layouts = fit.layouts if (fit := self.current_fit) else ()
         return next((s.packed for s in layouts if s.settings == self.layout_settings), None)
@@ -261,7 +266,7 @@ class Scene(Settings):
 
     def _succeeding(self, earlier: "Scene") -> Self:
         predecessor = earlier.predecessor
-        if earlier.current_edits or any(earlier.value(name) for name in BY_NUMBER):
+        if earlier.has_corrections:
             predecessor = earlier.model_copy(update={"predecessor": None})
         edits = self.edits if self.fit else ()
         return self.model_copy(update={"predecessor": predecessor, "edits": edits})

@@ -9,17 +9,21 @@ from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Protocol
 
-from volviz.analysis.cache import Cache
 from volviz.analysis.corrections.settling import settled
 from volviz.analysis.results import Analysis
+from volviz.analysis.sources import read_again
 from volviz.base.errors import VolvizError
 from volviz.base.progress import Cancelled, watching
 from volviz.scene.model import Scene
 from volviz.scene.sections import Camera
+from volviz.table.model import Note
 
 _PATIENCE = 0.3  # Seconds. Shorter work is finished even if outdated, so that a drag shows live.
 _GESTURE_PAUSE = 1.5  # Seconds. Changes of one gesture that are closer than this undo together.
 _HISTORY = 200
+_OVERTAKEN = Note("The last edit was not made, because the clusters changed before it was done.")
+
+Operation = Callable[[Analysis], Analysis]
 
 
 class Views(Protocol):
@@ -38,8 +42,9 @@ class _Change:
     analysis: Analysis
     gesture: str | None = None
     history: tuple[deque[Analysis], deque[Analysis]] | None = None  # The past and future after it.
+    operation: Operation | None = None  # What is yet to be done to `analysis`.
     cancelled: bool = False
-    settled: Analysis | None = None  # The same, once names have found their heirs.
+    settled: Analysis | None = None  # The outcome, in which names have found their heirs.
 
 
 class Session:
@@ -68,9 +73,22 @@ class Session:
     def open(self, analysis: Analysis, gesture: str | None = None) -> None:
         self._submit(_Change(analysis, gesture))
 
+    def edit(self, operation: Operation) -> None:
+        """Apply an operation, off the event loop, to the clusters that are shown."""
+        if self._pending_operation() or not _same_clusters(self.shown, self.wanted):
+            raise VolvizError("The clusters are still changing. Try again once they are shown.")
+        selection = self.scene.selection
+        self._submit(
+            _Change(
+                self.wanted,
+                operation=lambda found: operation(found.of(found.scene.selecting(selection))),
+            )
+        )
+
     def read_again(self) -> None:
         """Forget every result, and go on with the table's file as it is now."""
-        self.open(replace(self.wanted, scene=self.scene.for_other_rows(), cache=Cache()))
+        self.cancel()
+        self._submit(_Change(self.wanted, operation=read_again))
 
     def refresh(self) -> None:
         """Prepare the views again, after something outside the scene has changed."""
@@ -82,13 +100,15 @@ class Session:
 
     def undo(self) -> None:
         past, future = self._history()
-        if past:
+        if self._pending_operation():
+            self.cancel()
+        elif past:
             future.append(replace(self.wanted))
             self._travel(past.pop(), past, future)
 
     def redo(self) -> None:
         past, future = self._history()
-        if future:
+        if future and not self._pending_operation():
             past.append(replace(self.wanted))
             self._travel(future.pop(), past, future)
 
@@ -118,7 +138,18 @@ class Session:
             analysis = _seen_from(analysis, self.scene.camera)
         self._submit(_Change(analysis, history=(past, future)))
 
+    def _pending_operation(self) -> Operation | None:
+        pending = self._waiting or self._running
+        return pending.operation if pending and not pending.cancelled else None
+
     def _submit(self, change: _Change) -> None:
+        # A change that is asked for meanwhile knows nothing of the operation, so it takes it over.
+        if operation := self._pending_operation():
+            if _same_clusters(change.analysis, self.wanted):
+                change.operation = operation
+            else:
+                change.analysis = replace(change.analysis, remarks=(_OVERTAKEN,))
+            self.cancel()
         self.wanted, self._waiting = change.analysis, change
         if self._task is None or self._task.done():
             self._task = asyncio.ensure_future(self._work())
@@ -130,6 +161,7 @@ class Session:
                 loop = asyncio.get_running_loop()
                 show = await loop.run_in_executor(self._worker, self._prepare, change, loop)
                 if not change.cancelled:
+                    self._running = None
                     self._accept(change)
                     show()
             except Cancelled:
@@ -152,7 +184,8 @@ class Session:
                 loop.call_soon_threadsafe(self._views.busy, activity, fraction)
 
         with watching(listen):
-            change.settled = settled(change.analysis)
+            found = settled(change.analysis)
+            change.settled = change.operation(found) if change.operation else found
             return self._views.prepare(change.settled)
 
     def _accept(self, change: _Change) -> None:
@@ -184,6 +217,10 @@ def _seen_from(analysis: Analysis, camera: Camera) -> Analysis:
     if analysis.scene.camera == camera:
         return analysis
     return analysis.of(analysis.scene.model_copy(update={"camera": camera}))
+
+
+def _same_clusters(first: Analysis, second: Analysis) -> bool:
+    return first.scene.for_clusters() == second.scene.for_clusters()
 
 
 def _differ(first: Analysis, second: Analysis) -> bool:

@@ -78,6 +78,14 @@ class OpenFiles:
 
         return with_paths(scene, allowed)
 
+    def adopted(self, scene: Scene) -> Scene:
+        """Return a draft of the user's own, and open its files. An upload must have come again."""
+
+        def opened(path: Path) -> Path:
+            return self._add(path) if path.exists() else self.named(path.name)
+
+        return with_paths(scene, opened)
+
     def scene_in(self, name: str) -> Scene:
         return self.confined(load_scene(self.named(name)))
 

@@ -14,6 +14,8 @@ class Serving(Settings):
     """The address to listen on. Any other lets more computers reach the page."""
     browser: bool = True
     """Open the page in the default browser."""
+    autosave: bool = True
+    """Keep the session in your state folder as it changes, so that a crash loses nothing."""
     certificate: str | None = None
     """A certificate's PEM file. With it the page is served by HTTPS, which headsets need for VR."""
     key: str | None = None

@@ -7,6 +7,7 @@ from aiohttp import web
 
 from volviz.analysis.results import Analysis
 from volviz.scene.rules import Combination
+from volviz.session.autosave import Autosave
 from volviz.session.session import Session
 from volviz.web.files import OpenFiles
 
@@ -21,6 +22,7 @@ class Bench(Protocol):
     server: Any
     session: Session
     files: OpenFiles
+    autosave: Autosave
     panels: "list[Panel]"
 
     def change(self, values: dict[str, Any]) -> None: ...
@@ -30,6 +32,8 @@ class Bench(Protocol):
     ) -> None: ...
 
     def tell(self, message: str) -> None: ...
+
+    def saved(self, analysis: Analysis) -> None: ...
 
     def show_settings(self) -> None: ...
 

@@ -15,6 +15,7 @@ from trame.app.core import AVAILABLE_SERVERS
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.base.progress import DONE, report
+from volviz.session.drafts import drafts_folder
 from volviz.web.https import ssl_files
 from volviz.web.options import Serving
 from volviz.web.workbench import Workbench
@@ -37,7 +38,7 @@ class Site:
         ssl = ssl_files(serving)
         with ExitStack() as on_failure, _without_trame_flags():
             self._socket = on_failure.enter_context(_listen(serving.host, serving.port))
-            self.bench = Workbench(analysis)
+            self.bench = Workbench(analysis, drafts_folder() if serving.autosave else None)
             report(DONE)
             self._listener: asyncio.Server | None = None
             self._closed = asyncio.Event()

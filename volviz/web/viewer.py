@@ -17,6 +17,7 @@ from volviz.analysis.reports.cluster_result import ClusterResult
 from volviz.analysis.reports.labelled import every_label, selected_positions
 from volviz.analysis.results import Analysis
 from volviz.analysis.saving import scene_with_fit
+from volviz.analysis.selection.given_rows import rule_for_rows
 from volviz.base.files import replacing
 from volviz.base.signals import Terminated, unwinding_on_signals
 from volviz.drawing.vtk.offscreen import has_display
@@ -34,6 +35,7 @@ class Viewer:
     def __init__(self, bench: Workbench, url: str) -> None:
         self._bench = bench
         self.url = url
+        self._is_open = True
         self._on_close = ExitStack()
         self._on_close.callback(bench.close)
 
@@ -41,15 +43,30 @@ class Viewer:
     def selection(self) -> NDArray[np.intp]:
         """The positions of the selected rows, as an array counted from 0.
 
+        Set it to positions, to one boolean a row, to ranges such as ``{"depth": (10, None)}``,
+        or to None.
+
         Examples
         --------
         >>> import volviz
         >>> viewer = volviz.view("penguins", clusters=3)
         >>> viewer.selection.tolist()  # Until something is selected in the page.
         []
+        >>> viewer.selection = [4, 7]
+        >>> viewer.selection.tolist()
+        [4, 7]
         >>> viewer.close()
         """
-        return selected_positions(self._bench.session.shown)
+        return selected_positions(self._latest())
+
+    @selection.setter
+    def selection(self, rows: Any) -> None:
+        session = self._bench.session
+        scene = session.scene.selecting(rule_for_rows(self._latest(), rows))
+        if self._is_open:
+            session.request(scene)
+        else:
+            session.shown = session.wanted = session.wanted.of(scene)
 
     @property
     def labels(self) -> NDArray[np.int32]:
@@ -65,7 +82,7 @@ class Viewer:
         [-1, 1, 2, 3]
         >>> viewer.close()
         """
-        labels = every_label(self._bench.session.shown)
+        labels = every_label(self._latest())
         return np.where(labels < 0, labels, labels + 1)
 
     @property
@@ -80,7 +97,7 @@ class Viewer:
         [1, 2, 3]
         >>> viewer.close()
         """
-        return ClusterResult(self._bench.session.shown, owns_engine=False)
+        return ClusterResult(self._latest(), owns_engine=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Save the scene, which `view` and `render` can open.
@@ -106,7 +123,7 @@ class Viewer:
         >>> volviz.render("work.toml", "work.png", size=(400, 300)).exists()
         True
         """
-        shown, path = self._bench.session.shown, Path(path).absolute()
+        shown, path = self._latest(), Path(path).absolute()
         scene, files = scene_with_fit(shown), self._bench.files
         if files.is_upload(scene.data) if scene.data else scene.reading.database is None:
             data = path.with_suffix(".table.parquet")
@@ -122,6 +139,7 @@ class Viewer:
             return copy
 
         save_scene(with_paths(scene, kept), path)
+        self._bench.saved(shown)
 
     def close(self) -> None:
         """Stop serving the page.
@@ -132,7 +150,15 @@ class Viewer:
         >>> viewer = volviz.view("penguins", clusters=3)
         >>> viewer.close()
         """
+        self._is_open = False
         self._on_close.close()
+
+    def _latest(self) -> Analysis:
+        """Return what is shown, with any selection that the page has yet to be told of."""
+        shown, wanted = self._bench.session.shown, self._bench.session.wanted
+        if wanted.scene.selecting(None) == shown.scene.selecting(None):
+            return wanted
+        return shown
 
     def __repr__(self) -> str:
         return f"<volviz workbench at {self.url}>"

@@ -18,6 +18,7 @@ from volviz.drawing.packing import SCRIPTS
 from volviz.scene.model import Scene, explain, sections
 from volviz.scene.rules import Combination, Rule, combine
 from volviz.scene.schema import specs
+from volviz.session.autosave import Autosave
 from volviz.session.session import Session
 from volviz.table.formats.databases.access import allow_query
 from volviz.web.access import key_guard
@@ -30,11 +31,12 @@ _STATIC = Path(__file__).with_name("static")
 
 
 class Workbench:
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, drafts: Path | None = None) -> None:
         self.key = secrets.token_urlsafe(24)
         self.server = get_server(f"volviz-{secrets.token_hex(4)}", client_type="vue3")
         self.session = Session(analysis, self)
         self.files = OpenFiles(analysis.scene)
+        self.autosave = Autosave(analysis.scene, drafts)
         self.state = self.server.state
         is_plain_table = analysis.scene == Scene(data=analysis.scene.data)
         self.state.update(
@@ -142,8 +144,15 @@ class Workbench:
         self.state.message = message
         self.show_settings()
 
+    def saved(self, analysis: Analysis) -> None:
+        """Hear that the user now has this scene in a file."""
+        self.autosave.mark_saved(analysis.scene)
+        with self.state:
+            self.state.unsaved = not self.autosave.is_saved(self.session.shown.scene)
+
     def close(self) -> None:
         self.session.close()
+        self.autosave.close()
         self.files.close()
         self.session.shown.engine.close()
 

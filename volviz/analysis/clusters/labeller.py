@@ -44,8 +44,10 @@ class Labeller:
             known = {name: leaf for leaf, name in enumerate(self.names)}
             cells = chunk.column(self.column).cells(rows)
             leaves = np.array([known.get(cell, LEFT_OUT) for cell in cells], np.int32)
+        is_unlike = (leaves < 0) & (self.assigner is not None)
         for step in self.steps:
             leaves = step.apply(leaves, values, step.gate(chunk)[rows] if step.gate else None)
+        leaves[is_unlike] = LEFT_OUT  # No gate was drawn with such rows in view.
         if (leaves >= 0).all():
             return values, leaves, rows
         return values[leaves >= 0], leaves[leaves >= 0], rows[leaves >= 0]

@@ -26,6 +26,7 @@ _MEASURED_ROWS = 30_000
 def pack_clusters(clusters: Clusters, features: FeatureMatrix) -> str:
     """Pack clusters as they were found, before any edit."""
     plain = tree_to_plain(clusters.tree) | {"valley_depth": clusters.valley_depth}
+    plain["notes"] = [note.text for note in clusters.notes]
     if not isinstance(regions := clusters.assigner, ClusterRegions):
         return pack(plain | {"column": clusters.column, "names": clusters.given_names})
     stride = 1 + len(features.rows) // _MEASURED_ROWS
@@ -40,11 +41,12 @@ def pack_clusters(clusters: Clusters, features: FeatureMatrix) -> str:
 
 def saved_clusters(table: Table, features: FeatureMatrix, packed: str, is_own: bool) -> Clusters:
     """Apply packed clusters. Unless the table `is_own`, a row unlike all of them gets none."""
-    width, notes = features.values.shape[1], []
+    width = features.values.shape[1]
     assigner: Assigner | None = None
     with unpacked(packed, "clusters") as plain:
         gaps, means = tree_from_plain(plain, width)
         depth, names = float(plain["valley_depth"]), tuple(map(str, plain.get("names", ())))
+        notes = [Note(str(text)) for text in plain["notes"] if is_own]
         column = str(plain["column"]) if names else None
         if names:
             require(len(names) == len(means))

@@ -56,9 +56,9 @@ class Heirs:
             if node is None or (found := self.of(node)) is None:
                 lost.append(value)
             else:
-                claims.append((found[1], node >= self.old.tree.n_leaves, found[0], value))
+                claims.append((node >= self.old.tree.n_leaves, -found[1], node, found[0], value))
         passed: dict[str, Any] = {}
-        for *_, heir, value in sorted(claims, key=lambda claim: (claim[1], -claim[0])):
+        for *_, heir, value in sorted(claims, key=lambda claim: claim[:3]):
             if passed.setdefault(self.new.keys[heir], value) is not value:
                 lost.append(value)
         return passed, lost

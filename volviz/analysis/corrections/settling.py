@@ -9,7 +9,6 @@ from volviz.analysis.corrections.operations import merged, split
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError, counted
 from volviz.methods.clustering.tree import ward_costs
-from volviz.scene.files import fingerprint
 from volviz.scene.model import BY_NUMBER, KEPT_RULES, Scene
 from volviz.scene.rules import InCluster, names_rows
 from volviz.table.model import Note
@@ -43,7 +42,7 @@ def _with_heirs(analysis: Analysis) -> Analysis:
 
 def _for_changed_table(analysis: Analysis) -> Analysis:
     scene = analysis.scene
-    if not scene.data or scene.checksum in (None, analysis.cached(fingerprint, scene.data)):
+    if not scene.data or scene.checksum is None or scene.checksum == analysis.checksum:
         return analysis
     text = f"{scene.data.name} has changed since this scene was saved."
     if scene.fit is None:

@@ -30,14 +30,14 @@ def count_every_row(table: ScannedTable, features: FeatureMatrix, clusters: Clus
         summaries.append(summary)
     assert total is not None
     assigned = int(total.counts.sum())
-    notes = [
-        Note(f"The clusters were found in the sample, and {assigned:,} rows assigned to them.")
-    ]
+    is_applied = isinstance(clusters.assigner, BoundedRegions)
+    found = f"The clusters were found in the sample, and {assigned:,} rows assigned to them."
+    notes = [] if is_applied else [Note(found)]
     if not table.filters and (lost := table.total - assigned):
         gaps = dict(zip((c.name for c in table.columns), merged(summaries)[0], strict=True))
         names = [name for name in features.column_names if gaps.get(name)]
         reasons = [f"missing values in {listed(names)}"] if names else []
-        if isinstance(clusters.assigner, BoundedRegions):
+        if is_applied:
             reasons.append("being unlike every saved cluster")
         if any(step.gate and step.target == LEFT_OUT for step in clusters.steps):
             reasons.append("being set aside")

@@ -50,17 +50,18 @@ def write_selected(analysis: Analysis, path: Path) -> None:
 def _annotator(analysis: Analysis) -> Annotate:
     clusters = analysis.clusters
     leaves = range(clusters.tree.n_leaves)
+    names = analysis.scene.bodies.names
+
+    def step(node: int) -> str:
+        key = "all" if node == clusters.tree.root else clusters.keys[node]
+        return key if node in leaves else names.get(clusters.keys[node], key)
+
     per_leaf = {
         "cluster": pl.Series([leaf + 1 for leaf in leaves], dtype=pl.Int32),
         # Spaces keep a spreadsheet from reading "1-3/2" as a date.
-        "cluster_path": pl.Series(
-            [
-                " > ".join(["all", *(clusters.keys[n] for n in clusters.tree.path(leaf)[1:])])
-                for leaf in leaves
-            ]
-        ),
+        "cluster_path": pl.Series([" > ".join(map(step, clusters.tree.path(n))) for n in leaves]),
     }
-    if analysis.scene.bodies.names or clusters.given_names:
+    if names or clusters.given_names:
         per_leaf["cluster_name"] = pl.Series([analysis.name(leaf) for leaf in leaves])
     return partial(_annotated, per_leaf)
 

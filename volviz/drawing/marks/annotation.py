@@ -22,6 +22,7 @@ from volviz.scene.rules import InCluster, OneOf, Range
 from volviz.table.features.matrix import FeatureMatrix
 
 _MOST_SWATCHES, _MOST_LEVELS = 24, 3
+_INDENT = "\N{EN SPACE}"
 
 
 def cluster_picture(
@@ -97,16 +98,31 @@ def cluster_legend(analysis: Analysis, colored: bool = True) -> Legend:
     hidden = hidden_leaves(clusters, analysis.scene.bodies.hidden)
     nodes = [node for node in level if not hidden[clusters.tree.leaves_under(node)].all()]
     largest = set(sorted(nodes, key=lambda node: -counts[node])[:_MOST_SWATCHES])
+    lines = _under_named_parents(analysis, [node for node in nodes if node in largest])
     swatches = [
-        Swatch(css(analysis.colors[node]) * colored, analysis.name(node), _size(analysis, node))
-        for node in nodes
-        if node in largest
+        Swatch(
+            css(analysis.colors[node]) * (colored and node in largest),
+            _INDENT * depth + analysis.name(node),
+            _size(analysis, node),
+        )
+        for node, depth in lines.items()
     ]
     if len(nodes) > len(largest):
         swatches.append(Swatch("", f"and {len(nodes) - len(largest):,} smaller"))
     title = analysis.scene.clustering.labels or counted(len(level), "cluster")
-    sizes = tuple(float(counts[node]) for node in nodes if node in largest)
+    sizes = tuple(float(counts[node]) for node in lines)
     return Legend(title, tuple(swatches), unlisted=len(nodes) - len(largest), sizes=sizes)
+
+
+def _under_named_parents(analysis: Analysis, nodes: list[int]) -> dict[int, int]:
+    """Return the nodes, each after its named ancestors, with how many of those it has."""
+    clusters, names, lines = analysis.clusters, analysis.scene.bodies.names, {}
+    for node in nodes:
+        above = [
+            parent for parent in clusters.tree.path(node)[:-1] if clusters.keys[parent] in names
+        ]
+        lines |= {found: depth for depth, found in enumerate([*above, node])}
+    return lines
 
 
 def _size(analysis: Analysis, node: int) -> str:

@@ -20,6 +20,10 @@ from volviz.table.options import Scaling
 def pack_features(features: FeatureMatrix) -> str:
     plain = scaler_to_plain(features.scaler) | {"scaling": features.scaling}
     plain["notes"] = [[note.text, note.option] for note in features.notes]
+    plain["kind"] = features.plan.kind
+    plain["left_out"] = {
+        why: [c.name for c in found] for why, found in features.plan.left_out.items()
+    }
     return pack(plain | {"names": features.names, "whole_names": features.column_names})
 
 
@@ -30,11 +34,20 @@ def saved_features(table: Table, packed: str, rows: Indices | None, is_own: bool
         require(len(names) == scaler.width and plain["scaling"] in get_args(Scaling))
         notes = tuple(Note(str(text), option and str(option)) for text, option in plain["notes"])
         _check_columns(table, scaler, list(map(str, plain["whole_names"])))
+        kind, left_out = None, {}
+        if is_own:
+            kind = plain["kind"] and str(plain["kind"])
+            left_out = {
+                why: list(filter(None, map(table.find, found)))
+                for why, found in plain["left_out"].items()
+            }
     values, kept = scaler.transform(table, rows)
     if not len(kept):
         raise VolvizError(f"Every row of {table.name} lacks values that the saved clusters need.")
     columns = [table.column(scale.name) for scale in scaler.scales]
-    plan = FeaturePlan(columns, {}, plain["scaling"], None, scaler.compensate, 0, 0, False, ())
+    plan = FeaturePlan(
+        columns, left_out, plain["scaling"], kind, scaler.compensate, 0, 0, False, ()
+    )
     plan = plan.as_fitted(scaler)
     if not is_own:
         notes = plan.summary

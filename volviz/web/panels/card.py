@@ -97,6 +97,7 @@ class CardPanel(Panel):
                 variant="tonal",
                 v_if="card.key",
             )
+        component("volviz-edits", clusters="selected_clusters")
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         if (row := analysis.picked_row) is not None:

@@ -32,6 +32,7 @@ class TreePanel(Panel):
             {
                 "key": clusters.keys[node],
                 "name": analysis.name(node),
+                "named": clusters.keys[node] in analysis.scene.bodies.names,
                 "color": css(analysis.colors[node]),
                 "count": round(float(tree.counts[node])),
                 "size": node_size(analysis.clusters, node),

@@ -21,7 +21,8 @@ register("volviz-name", {
     },
   },
   template: `
-    <i :style="{ background: card.color }" />
+    <volviz-color v-if="card.key" :cluster="card.key" :color="card.color" />
+    <i v-else :style="{ background: card.color }" />
     <input v-if="card.key" aria-label="Name of the cluster" title="Type here to rename it" :value="draft ?? card.title"
       @input="draft = $event.target.value" @change="rename">
     <strong v-else>{{ card.title }}</strong>`,

@@ -23,7 +23,7 @@ register("volviz-messages", {
     <div v-if="message" class="message" role="alert">
       <span>{{ message }}</span>
       <v-btn v-if="message === stale" size="small" variant="tonal" color="primary"
-        title="Read the file as it is now. Names of clusters and the selection are dropped." @click="act('read_again')">Read it again</v-btn>
+        title="Read the file as it is now. Clusters that you named or edited are applied to it." @click="act('read_again')">Read it again</v-btn>
       <v-btn size="small" variant="text" title="Close this message" @click="tell(null)">OK</v-btn>
     </div>`,
 });

@@ -4,7 +4,7 @@ from typing import Any
 
 from volviz.analysis.results import Analysis
 from volviz.web.panel import Panel
-from volviz.web.widgets import control, folded
+from volviz.web.widgets import component, control, folded
 
 
 class ClusteringPanel(Panel):
@@ -22,6 +22,7 @@ class ClusteringPanel(Panel):
         )
         control("labels", "Or labels from a column", options="columns.all")
         control("method", "Method", when="!settings.labels")
+        component("volviz-apply")
         with folded("Advanced"):
             control("seed")
             control("reassign", "Split: reassignment", when="!settings.labels")

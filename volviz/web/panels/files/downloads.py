@@ -75,6 +75,7 @@ class DownloadsPanel(Panel):
         folder = None if data is None or self.bench.files.is_upload(data) else str(data.parent)
         scene = await asyncio.to_thread(scene_with_fit, analysis)
         text = format_scene(scene.model_copy(update={"last_seen": folder}), None)
+        self.bench.saved(analysis)
         return _attachment(text.encode(), analysis, ".toml")
 
     @route("GET", "scene-table")
@@ -126,6 +127,7 @@ class DownloadsPanel(Panel):
         text = format_scene(scene.on_table(self._scene_table), None)
         response = _attachment(text.encode(), analysis, ".toml")
         response.headers["X-Volviz-Then"] = "scene-table"
+        self.bench.saved(analysis)
         with self.state:
             self.bench.tell(
                 f"This table has no file, so it is downloaded too, as {name}. "

@@ -146,4 +146,5 @@ class OpeningPanel(Panel):
 
     def _open(self, scene: Scene) -> None:
         self.state.message = None
+        self.bench.autosave.mark_saved(scene)
         self.session.request(scene)

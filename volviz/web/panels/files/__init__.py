@@ -1,0 +1,1 @@
+"""Panels that open files, give them out, and keep drafts."""
