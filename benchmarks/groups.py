@@ -35,11 +35,10 @@ Table = tuple[str, str, pl.DataFrame, NDArray[np.intp]]
 """A family, a name, the columns, and each row's group or −1."""
 
 
-def real_tables(folders: list[Path]) -> Iterator[Table]:
-    frames = {
-        path.stem: pl.read_parquet(path) for f in folders for path in sorted(f.glob("*.parquet"))
-    }
-    if not folders:
+def real_tables(folder: Path | None) -> Iterator[Table]:
+    paths = sorted(folder.glob("*.parquet")) if folder else []
+    frames = {path.stem: pl.read_parquet(path) for path in paths}
+    if folder is None:
         for name, truth in _BUNDLED.items():
             frame = pl.read_csv(Path(__file__).parents[1] / f"data/{name}.csv", null_values="NA")
             numbers = pl.selectors.numeric() - pl.selectors.by_name("year", require_all=False)
@@ -49,7 +48,8 @@ def real_tables(folders: list[Path]) -> Iterator[Table]:
     for name, frame in frames.items():
         codes = frame["truth"].rank("dense").cast(pl.Int64).fill_null(0).to_numpy() - 1
         columns = frame.drop("truth").select(~pl.selectors.string())
-        yield LARGE if len(frame) >= 1000 else SMALL, name, columns, codes
+        family = LARGE if len(frame) >= 1000 else SMALL
+        yield f"{family}: {folder.name if folder else 'bundled'}", name, columns, codes
 
 
 def generated_tables(seed: int) -> Iterator[Table]:
@@ -72,9 +72,8 @@ def purity(truth: NDArray[np.intp], positions: NDArray) -> float:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    real = list(
-        real_tables([Path(name) for name in sys.argv[1:] or os.getenv("LABELLED", "").split()])
-    )
+    folders = [Path(name) for name in sys.argv[1:] or os.getenv("LABELLED", "").split()]
+    real = [table for folder in folders or [None] for table in real_tables(folder)]
     scores: dict[tuple[str, object], list[float]] = defaultdict(list)
     print(f"{'Adjusted Rand index':<38}  groups   found  volviz HDBSCAN    UMAP")
     for seed in SEEDS:
@@ -93,16 +92,16 @@ def main() -> None:
             counts = f"{truth.max() + 1:8}{len(result.names):8}"
             print(f"{name:<38}{counts}{ours:8.2f}{theirs[0]:8.2f}{theirs[1]:8.2f}", flush=True)
 
-    for family, target in TARGETS.items():
+    families = sorted({family for family, _ in scores})
+    for family in families:
+        target = TARGETS[family.partition(":")[0]]
         by_seed = [float(np.mean(scores[family, seed])) for seed in SEEDS]
         seeds = ", ".join(f"{value:.3f}" for value in by_seed)
-        verdict(f"{family}: volviz, by seed {seeds}", float(np.mean(by_seed)), at_least=target)
+        verdict(f"{family}, by seed {seeds}", float(np.mean(by_seed)), at_least=target)
         for peer in ("HDBSCAN", "UMAP + HDBSCAN"):
             verdict(f"  {peer}", float(np.mean(scores[family, peer])))
-    for what in ("purity", "UMAP's purity"):
-        verdict(
-            f"Large real: {what} of a dot's ten nearest dots", float(np.mean(scores[LARGE, what]))
-        )
+        for what in ("purity", "UMAP's purity") if family.startswith(LARGE) else ():
+            verdict(f"  {what} of a dot's ten nearest dots", float(np.mean(scores[family, what])))
 
     noise = [
         rows

@@ -116,7 +116,8 @@ def cluster_legend(analysis: Analysis, colored: bool = True) -> Legend:
 
 def _under_named_parents(analysis: Analysis, nodes: list[int]) -> dict[int, int]:
     """Return the nodes, each after its named ancestors, with how many of those it has."""
-    clusters, names, lines = analysis.clusters, analysis.scene.bodies.names, {}
+    clusters, names = analysis.clusters, analysis.scene.bodies.names
+    lines: dict[int, int] = {}
     for node in nodes:
         above = [
             parent for parent in clusters.tree.path(node)[:-1] if clusters.keys[parent] in names

@@ -124,7 +124,7 @@ class _LeafTree:
         while True:
             nodes = self._nodes(resolutions)
             shares = np.bincount(nodes) / len(nodes)
-            finest = _FINEST_PER_GROUP / (shares @ shares)
+            finest = _FINEST_PER_GROUP / float(shares @ shares)
             if finest < 1.05 * resolutions.finest:
                 return nodes
             resolutions = resolutions._replace(finest=finest)
