@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import polars as pl
 import pytest
 from click.testing import CliRunner
 
@@ -34,10 +35,7 @@ def run_commands(code):
                 assert Path(output).stat().st_size > 0
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.stem
-)
-def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+def run_page(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     if page.stem in FILES_OF_PAGE:
         FILES_OF_PAGE[page.stem](tmp_path)
@@ -51,6 +49,15 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
         elif code.startswith("version"):
             Path("example.toml").write_text(code, encoding="utf-8")
             assert len(analyze("example.toml").layout.axes) >= 2
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if examples(page) and page.stem != "tutorial"],
+    ids=lambda page: page.stem,
+)
+def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+    run_page(page, tmp_path, monkeypatch)
 
 
 def test_every_link_leads_to_a_file():
@@ -69,8 +76,10 @@ def test_the_page_of_settings_is_current():
     )
 
 
-def test_the_tutorial_tells_the_truth():
-    analysis = analyze(ROOT / "data/penguins.csv")
-    third = analysis.table.frame.filter(analysis.clusters.mask(analysis.clusters.node("3")))
-    assert third["species"].to_list() == ["Gentoo"] * 123
-    assert len(draw(analysis).legends[0].swatches) == 3
+def test_the_tutorial_tells_the_truth(tmp_path, monkeypatch):
+    run_page(ROOT / "docs/tutorial.md", tmp_path, monkeypatch)
+    labelled, first = pl.read_csv("labelled.csv"), analyze("first.csv")
+    assert (labelled["cluster_name"] == labelled["digit"]).sum() > 0.8 * 300
+    picture = draw(first)
+    assert len(picture.legends[0].swatches) > 12
+    assert any("neighbour layout" in fact for fact in picture.caption)

@@ -109,6 +109,20 @@ def test_a_version_1_scene_selects_the_same_rows():
     assert not any("has changed" in note.text for note in analysis.notes)
 
 
+@pytest.mark.parametrize("name", ["scene-v1-defaults", "scene-v2"])
+def test_a_saved_scene_gives_each_row_its_cluster_name_and_place(name):
+    """The CSV file has what the release that saved the scene gave."""
+    result, expected = (
+        volviz.cluster(FIXTURES / f"{name}.toml"),
+        pl.read_csv(FIXTURES / f"{name}.csv"),
+    )
+    assert result.labels.tolist() == expected["cluster"].to_list()
+    assert [result.names.get(label) for label in result.labels] == expected["name"].to_list()
+    assert result.positions == pytest.approx(
+        expected["x", "y", "z"].to_numpy(), abs=1e-3, nan_ok=True
+    )
+
+
 @pytest.mark.parametrize("name", volviz.__all__)
 def test_every_public_name_is_in_the_manual(name):
     assert f"`{name}" in (FIXTURES.parents[1] / "docs/python.md").read_text("utf-8")
