@@ -31,3 +31,18 @@ def write_embeddings(path: Path, rows: int, columns: int = 384, groups: int = 30
     values /= np.linalg.norm(values, axis=1, keepdims=True)
     pl.DataFrame(values).with_columns(truth=labels).write_parquet(path)
     return path
+
+
+def write_documents(path: Path, rows: int, columns: int = 384, words: int = 20) -> Path:
+    """Write embeddings as one vector, with a text of common words and a few of its topic's."""
+    frame = pl.read_parquet(write_embeddings(path, rows, columns))
+    random, topics = np.random.default_rng(1), frame["truth"].to_numpy()
+    vocabulary = np.array(
+        ["".join(word) for word in random.choice([*"aeioubdklmnprst"], (20_000, 7))]
+    )
+    picks = random.zipf(1.3, (rows, words)) % len(vocabulary)
+    picks[:, :3] = 1_000 + 10 * topics[:, None] + random.integers(10, size=(rows, 3))
+    texts = [" ".join(row) for row in vocabulary[picks].tolist()]
+    vectors = frame.drop("truth").to_numpy(order="c")
+    pl.DataFrame({"text": texts, "embedding": vectors}).write_parquet(path)
+    return path

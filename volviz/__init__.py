@@ -6,10 +6,10 @@ The names in ``__all__`` are the public interface. Everything else is private an
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from volviz.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from volviz.api import cluster, progressive, read_table, render, view
+    from volviz.api import cluster, progressive, read_table, render, report, view
     from volviz.base.errors import VolvizError
     from volviz.fields.density import DensityField
     from volviz.methods.clustering.estimator import ClusterHierarchy
@@ -28,6 +28,7 @@ _HOMES = {
     "progressive": "api",
     "read_table": "api",
     "render": "api",
+    "report": "api",
     "smart_jitter": "methods.jitter.placing",
     "view": "api",
 }
@@ -42,6 +43,7 @@ __all__ = [
     "progressive",
     "read_table",
     "render",
+    "report",
     "smart_jitter",
     "view",
 ]

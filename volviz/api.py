@@ -158,6 +158,45 @@ def render(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
     return target
 
 
+def report(data: Any, path: str | os.PathLike[str], **settings: Any) -> Path:
+    """Write one page that explains a table's clusters to a colleague, and works offline.
+
+    It has the 3D view, the heat map, a card for each cluster, what was read and left out, and a
+    methods paragraph with the settings, versions and citations.
+
+    Parameters
+    ----------
+    data : str, path, DataFrame, array or result
+        As for `render`.
+    path : str or path
+        The .html file to write.
+    **settings
+        Any setting of the scene. ``compare_by`` adds a table of the clusters against a category.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Raises
+    ------
+    VolvizError
+        If the data cannot be read, a setting is wrong, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import volviz
+    >>> volviz.report("penguins", "birds.html", compare_by="species").name
+    'birds.html'
+    """
+    from volviz.export.report.page import write_report
+
+    target, analysis = Path(path).expanduser(), analyze(data, **settings)
+    with closing(analysis.engine):
+        write_report(analysis, target)
+    return target
+
+
 def view(data: Any = DEFAULT, **settings: Any) -> "Viewer":
     """Open the workbench, to explore the clusters of a table.
 

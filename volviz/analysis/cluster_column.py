@@ -45,4 +45,16 @@ def column_named(fitted: Fitted, name: str) -> Column:
     if not means_clusters(fitted.table, name):
         return fitted.table.column(name)
     names = tuple(fitted.scene.bodies.names.items())
-    return fitted.cached(ClusterColumn, cluster_column_name(fitted.table), fitted.edited, names)
+    return fitted.cached(ClusterColumn, name.strip().capitalize(), fitted.edited, names)
+
+
+def table_with(fitted: Fitted, names: tuple[str, ...]) -> Table:
+    """Return the table and, if one of `names` means them, the clusters as one more column."""
+    name = next((name for name in names if means_clusters(fitted.table, name)), None)
+    if name is None:
+        return fitted.table
+    return fitted.cached(_extended, fitted.table, column_named(fitted, name))
+
+
+def _extended(table: Table, column: Column) -> Table:
+    return Table(table.name, (*table.columns, column), table.notes)

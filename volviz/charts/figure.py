@@ -53,15 +53,15 @@ def save_figure(
         canvas.save(path, scale, transparent)
 
 
-def draw_frame(canvas: Canvas, title: str, caption: tuple[str, ...]) -> Box:
+def draw_frame(canvas: Canvas, title: str | None, caption: tuple[str, ...]) -> Box:
     """Write the title and the caption, and return the room between them."""
     room = canvas.page.width - 2 * _PADDING
-    canvas.write(_PADDING, _PADDING + 7, title, _TITLE_SIZE, bold=True, room=room)
+    canvas.write(_PADDING, _PADDING + 7, title or "", _TITLE_SIZE, bold=True, room=room)
     lines = _wrapped(caption, room)
     bottom = canvas.page.height - _PADDING / 2 - _LINE * len(lines)
     for index, line in enumerate(lines):
         canvas.write(_PADDING, bottom + _LINE * (index + 0.5), line, _CAPTION_SIZE, muted=True)
-    top = _PADDING + 26
+    top = 4 if title is None else _PADDING + 26
     return Box(_PADDING, top, room, bottom - top - 6)
 
 

@@ -25,8 +25,8 @@ def natural_size(chart: HeatmapChart) -> tuple[float, float]:
     return width + _FRAME[0], height + _FRAME[1]
 
 
-def draw_heatmap(canvas: Canvas, chart: HeatmapChart) -> None:
-    area = draw_frame(canvas, chart.title, chart.caption)
+def draw_heatmap(canvas: Canvas, chart: HeatmapChart, *, titled: bool = True) -> None:
+    area = draw_frame(canvas, chart.title if titled else None, chart.caption)
     rows, columns = (max(count, 1) for count in chart.cells.means.shape)
     tree = min(_TREE, 0.07 * area.width) * bool(len(chart.branches))
     legend = min(_LEGEND, 0.2 * area.width)

@@ -16,6 +16,7 @@ COMMANDS = {
     "view": "Explore a table in the browser.",
     "render": "Draw a table or a scene to a file.",
     "cluster": "Write the table with each row's cluster.",
+    "report": "Write a page that explains the clusters.",
     "info": "Show how a table is read.",
     "desktop": "Explore a table in a native window, or in VR.",
     "doctor": "Check what works here, and how to fix the rest.",

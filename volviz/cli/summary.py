@@ -6,7 +6,8 @@ from rich.table import Table
 from volviz.analysis.clusters.model import ONE_CLOUD
 from volviz.analysis.datasets.counts import node_size
 from volviz.analysis.explain.crosstab import crosstab
-from volviz.analysis.reports.overview import Overview, overviews
+from volviz.analysis.reports.cards import separation_figure
+from volviz.analysis.reports.overview import Overview, compared_with, overviews
 from volviz.analysis.results import Analysis
 from volviz.base.errors import counted
 from volviz.cli.console import results
@@ -26,14 +27,14 @@ def print_summary(analysis: Analysis) -> None:
     table.add_column("Cluster", max_width=24, no_wrap=is_brief)
     table.add_column("Rows", justify="right", no_wrap=True)
     table.add_column("Separation", justify="right", no_wrap=True)
-    table.add_column("What sets it apart", no_wrap=is_brief, ratio=1)
-    mixes = _mixes(analysis)
+    table.add_column(_heading(analysis, is_brief), no_wrap=is_brief, ratio=1)
+    mixes, against_rest = _mixes(analysis), analysis.scene.explain.compare_with is None
     for leaf in np.sort(order[:_MOST_CLUSTERS]).tolist():
-        lines = _lines(found[leaf], mixes[leaf], is_brief)
+        lines = _lines(found[leaf], mixes[leaf], is_brief, against_rest)
         table.add_row(
             _plain(analysis.clusters.name(leaf, analysis.scene.bodies.names, bare=True)),
             node_size(analysis.clusters, leaf),
-            f"{analysis.separations[leaf]:.2f}" if tree.n_leaves > 1 else "",
+            separation_figure(analysis.separations[leaf]) if tree.n_leaves > 1 else "",
             "\n".join(map(_plain, lines)),
         )
     results.print(table)
@@ -46,11 +47,20 @@ def print_summary(analysis: Analysis) -> None:
         results.print(_plain(line), soft_wrap=True)
 
 
-def _lines(overview: Overview, mix: str, is_brief: bool) -> list[str]:
+def _heading(analysis: Analysis, is_brief: bool) -> str:
+    settings = analysis.scene.explain
+    if is_brief and settings.compare_by is not None:
+        return _plain(settings.compare_by)
+    if is_brief and settings.compare_with is None:
+        return "What sets it apart"
+    return _plain(f"What sets it apart (its mean against that of {compared_with(analysis)})")
+
+
+def _lines(overview: Overview, mix: str, is_brief: bool, against_rest: bool) -> list[str]:
     words = ", ".join(overview.keywords)
     if is_brief:
         whats = ", ".join(found.what for found in overview.differences)
-        return [mix or words or overview.suggestion or whats]
+        return [mix or (words or overview.suggestion) * against_rest or whats]
     title = words or (overview.suggestion and f"“{overview.suggestion}”")
     return [line for line in (title, *(d.phrase for d in overview.differences), mix) if line]
 

@@ -18,6 +18,11 @@ _IMPORT = re.compile(r'from "\./([\w-]+\.js)"')
 
 
 def write_webpage(analysis: Analysis, path: Path, output: Output) -> None:
+    path.write_text(webpage(analysis), encoding="utf-8")
+
+
+def webpage(analysis: Analysis, *, before: str = "", after: str = "", style: str = "") -> str:
+    """Return the page, with some markup around the picture and some more style."""
     picture = draw(analysis)
     content = {
         "picture": describe(picture),
@@ -28,13 +33,15 @@ def write_webpage(analysis: Analysis, path: Path, output: Output) -> None:
         },
     }
     page = Template(Path(__file__).with_name("webpage.html").read_text(encoding="utf-8"))
-    text = page.substitute(
+    return page.substitute(
+        before=before,
+        after=after,
+        more_style=style,
         title=html.escape(picture.title),
         style=(SCRIPTS / "viewer.css").read_text(encoding="utf-8"),
         imports=_script_json({"imports": _modules("viewer.js")}),
         content=_script_json(content),
     )
-    path.write_text(text, encoding="utf-8")
 
 
 def _modules(name: str) -> dict[str, str]:

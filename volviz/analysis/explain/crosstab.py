@@ -17,6 +17,7 @@ from volviz.table.columns import Column
 MISSING = "(missing)"
 
 _MOST_VALUES = 1_000
+_AGREEING = 0.2  # An adjusted Rand index.
 _FEW_KNOWN = 0.5  # Of the share of all rows that have a value.
 
 
@@ -48,6 +49,22 @@ class Crosstab:
 
     def is_missing(self, value: int) -> bool:
         return self.has_missing and value == len(self.values) - 1
+
+    def listed_values(self, most: int) -> list[int]:
+        """Return the commonest values. If they go with the clusters, it is in the same order."""
+        values = np.sort(np.argsort(-self.counts.sum(axis=0), kind="stable")[:most]).tolist()
+        if self.adjusted_rand >= _AGREEING:
+            values.sort(key=lambda value: (self.is_missing(value), self.counts[:, value].argmax()))
+        return values
+
+    def shares(self, form: str) -> Floats:
+        return self.shares_of_values if form == "share-of-value" else self.shares_of_clusters
+
+    def texts(self, form: str, values: list[int]) -> list[list[str]]:
+        """Return the cells of some values, in a form of the setting `compare_as`. Zero is blank."""
+        figures = (self.counts if form == "counts" else self.shares(form))[:, values].tolist()
+        write = "{:,}".format if form == "counts" else percent
+        return [[write(figure) if figure else "" for figure in row] for row in figures]
 
     def mix_in_words(self, leaf: int, most: int) -> str:
         """Such as "Adelie 97%, Chinstrap 3%"."""

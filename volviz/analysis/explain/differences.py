@@ -50,8 +50,7 @@ class Difference(NamedTuple):
         """Such as "high depth" or "site: north"."""
         trait = self.trait
         if trait.kind != "number":
-            label = f"“{trait.value}”" if trait.kind == "word" else trait.label
-            return label if self.effect > 0 else f"seldom {label}"
+            return trait.quoted if self.effect > 0 else f"seldom {trait.quoted}"
         lower, higher = ("early", "late") if trait.column.kind == "date" else ("low", "high")
         return f"{higher if self.effect > 0 else lower} {trait.label}"
 

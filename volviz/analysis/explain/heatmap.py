@@ -115,7 +115,10 @@ def _of_named(profiles: Profiles, columns: tuple[Column, ...]) -> Heatmap:
 
 def _of_telling(profiles: Profiles, whole: Profiles, described: Description) -> Heatmap:
     count, choices = len(whole.traits.each), []
-    codes = np.empty(0, np.intp)
+    codes, noun = (
+        np.empty(0, np.intp),
+        "columns and levels" if whole.traits.categories else "columns",
+    )
     if described.is_embedding or count <= 2:
         codes = _in_turns(whole, whole.keyword_codes, _USUAL_COLUMNS)
         choices += ["each cluster's keywords"] * bool(len(codes))
@@ -127,10 +130,10 @@ def _of_telling(profiles: Profiles, whole: Profiles, described: Description) -> 
         ranked = [row[own[row] >= LEAST_EFFECT] for row, own in zip(best, effects, strict=True)]
         places = _in_turns(whole, ranked, _USUAL_COLUMNS // (2 if len(codes) else 1))
         if len(places):
-            choices.append(f"the {len(places)} most telling of {count:,} columns")
+            choices.append(f"the {len(places)} most telling of {count:,} {noun}")
         else:
             places = np.arange(WIDE)
-            choices.append(f"the first {WIDE} of {count:,} columns, as none sets a cluster apart")
+            choices.append(f"the first {WIDE} of {count:,} {noun}, as none sets a cluster apart")
     parts = [_part(profiles, places)]
     if len(codes) and profiles.words is not None:
         words = [Trait(described.texts[0], profiles.words.vocabulary[c], "word") for c in codes]

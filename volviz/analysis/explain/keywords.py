@@ -27,6 +27,7 @@ _FUNCTION_WORDS = """
     please she should so some such than that that's the their theirs them then there there's these
     they this those to too us very was wasn't we were weren't what what's when where which while who
     whom whose why will with won't would wouldn't you you're your yours
+    get gets got many one out still through up yet
 """
 
 

@@ -41,6 +41,11 @@ class Trait(NamedTuple):
             return f"{self.column.name}: {self.value}"
         return self.value or self.column.name
 
+    @property
+    def quoted(self) -> str:
+        """The label, in which a word cannot be taken for a column."""
+        return f"“{self.value}”" if self.kind == "word" else self.label
+
     def format(self, mean: float) -> str:
         if self.kind == "number":
             return self.column.format(mean)

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from volviz.analysis.cluster_column import table_with
 from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.clusters.rows import FeatureRows
 from volviz.analysis.fitted import Fitted
@@ -28,7 +29,7 @@ def unflattened_layout(fitted: Fitted) -> Layout:
         names = tuple(column.name for column in features.columns)
     if names:
         unscaled = scene.features.scaling == "none"
-        return fitted.cached(on_axes, fitted.table, features, names, unscaled)
+        return fitted.cached(on_axes, table_with(fitted, names), features, names, unscaled)
     if projection == "auto":
         is_piled = scene.clustering.chosen_method != "split" and fitted.cached(
             _is_piled, features, fitted.feature_rows, fitted.unedited

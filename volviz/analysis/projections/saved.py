@@ -25,8 +25,8 @@ def pack_layout(table: Table, features: FeatureMatrix, layout: Layout) -> str | 
         return pack(plain | reduction_to_plain(saved.reduction))
     if layout.guides or not all(axis.name for axis in layout.axes):
         return None
-    columns = [table.find(axis.name) for axis in layout.axes]
-    if any(column and column.levels for column in columns):  # Another table has other levels.
+    columns = [table.find(axis.name) for axis in layout.axes if axis.component is None]
+    if any(column is None or column.levels for column in columns):  # Another has other levels.
         return None
     matrix, offset = np.zeros((features.values.shape[1], 3)), np.zeros(3)
     wanted = {i: axis.component for i, axis in enumerate(layout.axes) if axis.component is not None}

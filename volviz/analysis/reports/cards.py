@@ -1,5 +1,6 @@
 """What sets a group of rows apart, in words, and the card of a single row."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ from volviz.methods.connected.separation import DISTINCT
 from volviz.table.columns import Column
 
 _MOST_DIFFERENCES, _MOST_FROM_SIBLING = 4, 2
-_MOST_CATEGORY_COLUMNS = 6
+MOST_CATEGORY_COLUMNS = 6
 _LONGEST_EXAMPLE = 300  # Characters.
 
 
@@ -94,10 +95,15 @@ def size_in_words(analysis: Analysis, card: Card) -> str:
     return f"{text}. This card rests on the {card.size:,} in the sample."
 
 
+def separation_figure(separation: float) -> str:
+    """Round down, so that a cluster just short of distinct does not seem to reach it."""
+    return f"{math.floor(separation * 100 + 1e-9) / 100:.2f}"
+
+
 def separation_in_words(analysis: Analysis, separation: float) -> str:
-    verdict = "distinct" if separation >= DISTINCT else "touches another"
+    verdict = "distinct" if separation >= DISTINCT else "not distinct"
     verdict = "part of one cloud" if analysis.is_one_cloud else verdict
-    return f"Separation {separation:.2f}: {verdict}"
+    return f"Separation {separation_figure(separation)}: {verdict}"
 
 
 def examples(analysis: Analysis, group: Group, most: int, *, oddest: bool = False) -> list[Example]:
@@ -163,7 +169,7 @@ def _card(
         against_sibling=against_sibling[:_MOST_FROM_SIBLING],
         mixes={
             column.name: _mix(column, group.rows)
-            for column in described.categories[:_MOST_CATEGORY_COLUMNS]
+            for column in described.categories[:MOST_CATEGORY_COLUMNS]
             if size
         },
     )

@@ -10,7 +10,6 @@ from volviz.base.errors import VolvizError, counted
 from volviz.base.progress import report
 from volviz.table.columns import Column, Element, scalar_columns, whole_names
 from volviz.table.features.column_group import ColumnGroup, sample_rows
-from volviz.table.features.default_columns import BESIDE_VECTOR, SUMMED_UP
 from volviz.table.features.plan import FeaturePlan, plan_features
 from volviz.table.features.reduction import leading_components, moments, most_variable
 from volviz.table.features.row_scaling import RowScale, fit_row_scale
@@ -56,21 +55,6 @@ class FeatureMatrix:
     def scaling(self) -> Scaling:
         """The scaling that was used, which is never auto."""
         return self.plan.scaling
-
-    def telling_columns(self, table: Table) -> list[Column]:
-        """Return the columns by which to say what sets clusters apart.
-
-        These are the clustered ones, as they were compensated. The elements of a vector say
-        nothing to a reader, so it comes whole, with the numbers beside it; and stored components
-        give way to the genes that they sum up.
-        """
-        left_out = self.plan.left_out
-        if genes := left_out.get(SUMMED_UP):
-            return genes
-        names = self.column_names
-        whole = self.columns if len(names) == len(self.columns) else map(table.column, names)
-        beside = [column for column in left_out.get(BESIDE_VECTOR, []) if column.kind == "number"]
-        return [compensated(column, self.plan.compensate) for column in (*whole, *beside)]
 
 
 def build_features(

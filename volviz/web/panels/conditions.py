@@ -43,7 +43,9 @@ class ConditionsPanel(Panel):
             _slider(rule, column, values) if isinstance(rule, Range) else _ticks(rule, values)
             for rule, column, values in zip(rules, columns, choices, strict=True)
         ]
-        offered = [cluster_column_name(table), *(c.name for c in table.columns if c.is_ordinal)]
+        # A long list would bury the categories under the numbers.
+        ordered = sorted(table.columns, key=lambda column: column.kind != "category")
+        offered = [cluster_column_name(table), *(c.name for c in ordered if c.is_ordinal)]
         kept = int(np.count_nonzero(analysis.shown)) if rules or self._lists_clusters else None
         return {
             "conditions": {

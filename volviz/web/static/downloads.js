@@ -16,6 +16,10 @@ const TITLES = {
   ".gif": "GIF movie",
   ".mp4": "MP4 movie",
   ".html": "Web page that turns and zooms offline (HTML)",
+  ".csv": "Table of means (CSV)",
+  ".tsv": "Table of means (TSV)",
+  ".xlsx": "Table of means (Excel)",
+  ".parquet": "Table of means (Parquet)",
   ".vti": "Field for ParaView (VTI)",
   ".vtp": "Surfaces for ParaView (VTP)",
   ".glb": "Surfaces for Blender (GLB)",
@@ -93,7 +97,7 @@ register("volviz-downloads", {
     <v-btn prepend-icon="mdi-content-save-outline" variant="text" size="small" :loading="fetching === 'scene'"
       title="Download a small scene file that brings all of this back. Keep it beside the table."
       @click="download('scene')">Save</v-btn>
-    <v-btn prepend-icon="mdi-download" variant="text" size="small" :loading="fetching === 'table'"
+    <v-btn prepend-icon="mdi-download" variant="text" size="small" :loading="['table', 'report'].includes(fetching)"
       title="Download the picture, a movie, a 3D model or the rows">Export
       <v-menu activator="parent"><v-list :lines="false">
         <v-list-item title="Picture (PNG)" :disabled="fetching === 'picture'"
@@ -102,6 +106,8 @@ register("volviz-downloads", {
           @click="download('picture', { suffix: '.pdf', size: '180x120mm' })" />
         <v-list-item title="Other formats and sizes…" :disabled="fetching === 'picture'" @click="ask"
           :subtitle="offered.map(({ value }) => value.slice(1)).join(', ')" />
+        <v-list-item title="Report (HTML)" subtitle="One offline page, with the heat map and methods" @click="download('report')" />
+        <v-list-item title="Heat map (CSV)" subtitle="In its mode, it is also the picture" @click="download('heatmap')" />
         <v-divider />
         <v-list-item v-for="[title, query] in TABLES" :title="title" @click="download('table', query)" />
         <v-list-item title="Selected rows (CSV)" :disabled="!selected" @click="download('table', { rows: 'selected' })" />

@@ -28,7 +28,7 @@ function fit(rows, columns, [width, height]) {
   const reach = Math.min(longest, Math.max(0.22 * height, 52), 150);
   const top = slanted ? Math.ceil(reach * SLANT_RISE + 12) : 20;
   const room = width - names - 12 - (slanted ? 0.5 * reach : 0);
-  const across = clamp(Math.floor(room / columns.length), 13, Math.max(90, longest + 12));
+  const across = clamp(Math.floor(room / columns.length), 15, Math.max(90, longest + 12));
   const down = clamp(Math.floor((height - top - FOOT_HEIGHT - 2) / rows.length), 14, 40);
   return { names, slanted, reach, top, across, down };
 }
@@ -37,7 +37,7 @@ register("volviz-heatmap", {
   props: ["chart", "cells", "color"],
   /** @param {any} props */
   setup(props) {
-    const { computed, onMounted, ref, watchPostEffect } = window.Vue;
+    const { computed, onMounted, ref, watch, watchPostEffect } = window.Vue;
     const [root, canvas, box, pointed] = [ref(), ref(), ref([600, 200]), ref(null)];
     const sizes = computed(() => fit(props.chart.rows, props.cells.columns, box.value));
     const tree = computed(() =>
@@ -56,6 +56,19 @@ register("volviz-heatmap", {
         if (root.value) box.value = [root.value.clientWidth, root.value.clientHeight];
       }),
     );
+
+    // A cluster that is selected elsewhere comes into view, below the headings.
+    const selected = computed(() =>
+      props.chart.rows.findIndex((/** @type {Row} */ row) => row.lit === 1),
+    );
+    function reveal() {
+      const [pane, row] = [root.value?.firstElementChild, selected.value];
+      if (!pane || row < 0) return;
+      const { top, down } = sizes.value;
+      const least = top + (row + 1) * down - pane.clientHeight;
+      pane.scrollTop = clamp(pane.scrollTop, least, row * down);
+    }
+    watch([selected, box], reveal, { flush: "post" });
 
     watchPostEffect(() => {
       const { across, down } = sizes.value;

@@ -137,7 +137,7 @@ def _column_names(table: Table) -> dict[str, list[str]]:
         "all": every,
         "with_cluster": [cluster_column_name(table), *every],
         "numbers": [column.name for column in scalars if column.kind in ("number", "date")],
-        "axes": [*vectors, *every],
+        "axes": [*vectors, *every, cluster_column_name(table)],
         "whole": [*matrices, *(column.name for column in table.columns)],
     }
 

@@ -8,7 +8,7 @@ from volviz.analysis.colors import css
 from volviz.analysis.explain.crosstab import Crosstab, crosstab
 from volviz.analysis.explain.differences import Contrast, Group, full_contrast, scene_groups
 from volviz.analysis.explain.distributions import histograms
-from volviz.analysis.explain.traits import description, percent
+from volviz.analysis.explain.traits import description
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
 from volviz.drawing.marks.rows import NO_VALUE
@@ -19,7 +19,6 @@ from volviz.web.widgets import component
 _PAGE_SIZE = 24
 _MOST_VALUES, _MOST_CLUSTERS = 100, 200
 _SELECTION_COLOR = "#f29322"
-_AGREEING = 0.2  # From this adjusted Rand index on, values are put in the order of their clusters.
 
 
 class ComparePanel(Panel):
@@ -111,7 +110,7 @@ def _groups(
         "note": ", ".join(notes),
         "differences": [
             {
-                "label": f"“{item.trait.label}”" if item.trait.kind == "word" else item.trait.label,
+                "label": item.trait.quoted,
                 "column": None if item.trait.kind == "word" else item.trait.column.name,
                 "effect": item.effect,
                 "figures": item.figures,
@@ -128,10 +127,8 @@ def _groups(
 def _crosstab(analysis: Analysis, table: Crosstab) -> dict[str, Any]:
     counts, form = table.counts, analysis.scene.explain.compare_as
     leaves = np.sort(np.argsort(-counts.sum(axis=1), kind="stable")[:_MOST_CLUSTERS])
-    values = np.sort(np.argsort(-counts.sum(axis=0), kind="stable")[:_MOST_VALUES]).tolist()
-    if table.adjusted_rand >= _AGREEING:
-        values.sort(key=lambda value: (table.is_missing(value), counts[:, value].argmax()))
-    shares = table.shares_of_values if form == "share-of-value" else table.shares_of_clusters
+    values = table.listed_values(_MOST_VALUES)
+    shares, texts = table.shares(form), table.texts(form, values)
     notes = ["counted in the sample"] * analysis.sampled
     if len(values) < len(table.values):
         notes.append(f"the {len(values)} commonest of {len(table.values):,} values")
@@ -145,10 +142,7 @@ def _crosstab(analysis: Analysis, table: Crosstab) -> dict[str, Any]:
                 "name": analysis.name(leaf),
                 "color": css(analysis.colors[leaf]),
                 "shares": shares[leaf, values].round(3).tolist(),
-                "cells": [
-                    "" if not count else f"{count:,}" if form == "counts" else percent(share)
-                    for count, share in zip(counts[leaf, values], shares[leaf, values], strict=True)
-                ],
+                "cells": texts[leaf],
             }
             for leaf in leaves
         ],

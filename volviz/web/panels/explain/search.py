@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from volviz.analysis.reports.cards import as_examples
 from volviz.analysis.results import Analysis
 from volviz.analysis.selection.search import columns_named, rows_containing, searched_columns
 from volviz.scene.rules import LONGEST_SEARCH, Contains
@@ -62,15 +63,18 @@ def _single_rows(analysis: Analysis, text: str, found: np.ndarray) -> list[dict[
     cells = zip(*(table.column(name).cells(rows) for name in names), strict=True)
     return [
         {
-            "title": _excerpt(texts, text),
-            "detail": f"Row {analysis.dataset.file_row(row) + 1:,}",
-            "rule": {"kind": "rows", "rows": [row]},
+            "title": _excerpt(texts, text, example.text),
+            "detail": f"Row {example.number:,}",
+            "rule": {"kind": "rows", "rows": [example.row]},
         }
-        for row, texts in zip(rows.tolist(), cells, strict=True)
+        for example, texts in zip(as_examples(analysis, rows), cells, strict=True)
     ]
 
 
-def _excerpt(cells: tuple[str, ...], text: str) -> str:
+def _excerpt(cells: tuple[str, ...], text: str, known_by: str) -> str:
+    """Return the cell that was found and, if that is a short label, the text of its row."""
     cell = next((cell for cell in cells if text.lower() in cell.lower()), max(cells, key=len))
     start = max(cell.lower().find(text.lower()) - _BEFORE, 0) if len(cell) > _EXCERPT / 2 else 0
+    if known_by and len(cell) <= _EXCERPT / 2 and cell != known_by:
+        cell = f"{cell} · {known_by}"
     return "…" * bool(start) + cell[start : start + _EXCERPT]

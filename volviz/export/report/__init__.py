@@ -1,0 +1,1 @@
+"""The report: one offline page that explains the clusters to a colleague."""
