@@ -165,8 +165,7 @@ def word_contrast(analysis: Analysis, first: Group, second: Group, *, both: bool
     sizes = np.array([len(first.rows), len(second.rows)])
     if (words := words_of(analysis)) is None:
         return Contrast((), share_sums(np.zeros((2, 0)), sizes))
-    parts = words.counts(_parts(len(first.mask), first.rows, second.rows), 3).toarray()
-    hits = parts[:2] + parts[2:]
+    hits = np.array([words.hits(first.mask), words.hits(second.mask)])
     codes = np.concatenate(
         [
             telling_words(words, hits[side], sizes[side], hits.sum(0), sizes.sum(), MOST_KEYWORDS)

@@ -7,7 +7,8 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
-from volviz.base.arrays import Floats, Indices, Labels
+from volviz.analysis.cache import lazy
+from volviz.base.arrays import Floats, Indices, Labels, Mask
 from volviz.base.progress import report
 from volviz.table.blocks import Matrix
 from volviz.table.columns import Column
@@ -37,6 +38,16 @@ class Words:
 
     vocabulary: tuple[str, ...]
     rows: Matrix
+
+    def hits(self, mask: Mask) -> Indices:
+        """Return for each word how many of some rows hold it."""
+        if 2 * np.count_nonzero(mask) > len(mask):
+            return self._totals - self.hits(~mask)
+        return np.bincount(self.rows[np.flatnonzero(mask)].indices, minlength=len(self.vocabulary))
+
+    @lazy
+    def _totals(self) -> Indices:
+        return np.bincount(self.rows.indices, minlength=len(self.vocabulary))
 
     def counts(self, groups: Labels, count: int) -> Matrix:
         """Return the sparse (groups, words) numbers of rows that hold each word."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from volviz.analysis.cache import lazy
-from volviz.analysis.explain.sums import Sums, number_sums
+from volviz.analysis.explain.sums import Sums, add_rows
 from volviz.base.arrays import Floats, Indices, Labels
 from volviz.base.progress import report
 from volviz.table.blocks import Matrix, dense, is_sparse
@@ -62,6 +62,9 @@ class Numbers:
         """Return the (m, d) true values of some ascending rows, and the scaled ones."""
         is_run = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
         true = self._group.read(slice(int(rows[0]), int(rows[-1]) + 1) if is_run else rows)
+        if is_sparse(true):
+            true = true.tocsr()
+            true.sum_duplicates()  # A row scaling would do so to its copy alone.
         stored = true.data if is_sparse(true) else true
         if not -_LARGEST < stored.min(initial=0) <= stored.max(initial=0) < _LARGEST:
             stored[np.abs(stored) > _LARGEST] = np.nan
@@ -74,16 +77,16 @@ class Numbers:
 
     def sums(self, groups: Labels, count: int) -> Sums:
         """Sum each of `count` groups, in one pass. A row whose group is −1 is not read."""
-        rows, step = np.flatnonzero(groups >= 0), max(_CHUNK_CELLS // self.cost, 1_000)
-        total = np.zeros((5, count, len(self.columns)))
+        rows, least = np.flatnonzero(groups >= 0), 50 if self._group.block else 500
+        step = max(_CHUNK_CELLS // self.cost, least)  # Each plain column has a cost for each chunk.
+        total = Sums(np.zeros((5, count, len(self.columns))))
         for start in range(0, len(rows), step):
             report("Comparing the columns", start / len(rows))
             chunk = rows[start : start + step]
             true, scaled = self.read(chunk)
-            if not is_sparse(scaled):
-                scaled = scaled - self._origin
-            total += number_sums(true, scaled, groups[chunk], count).values
-        return Sums(total)
+            origin = np.zeros(0) if is_sparse(scaled) else self._origin
+            add_rows(total, true, scaled, origin, groups[chunk].astype(np.int32))
+        return total
 
     @property
     def _is_log_ratio(self) -> bool:

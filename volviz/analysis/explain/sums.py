@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.base.arrays import Floats, Indices, Mask
+from volviz.base.arrays import Floats, Indices, Labels, Mask
+from volviz.base.kernels import kernel
 from volviz.table.blocks import Matrix, dense, is_sparse
 
 LARGEST_EFFECT = 100.0
@@ -92,31 +93,18 @@ def standard_scores(sums: Sums, everyone: Sums) -> Floats:
     return gaps / np.where(spreads > 0, spreads, np.inf)
 
 
-def number_sums(true: Matrix, scaled: Matrix, groups: NDArray[np.integer], count: int) -> Sums:
-    """Sum the rows of two (m, d) arrays, dense or sparse, by their group. NaN marks a gap."""
-    from scipy import sparse  # It is slow to import.
+def add_rows(sums: Sums, true: Matrix, scaled: Matrix, origin: Floats, groups: Labels) -> None:
+    """Add the rows of two (m, d) arrays to the sums of their groups. NaN in `true` marks a gap.
 
-    rows = np.arange(len(groups) + 1)
-    members = sparse.csc_array((np.ones(len(groups)), groups, rows), (count, len(groups)))
-
-    def total(values: Matrix) -> Floats:
-        # SciPy would first copy an array in column order, which is how tables are read.
-        if not is_sparse(values) and count <= 16:
-            return members.toarray() @ values
-        return dense(members @ values)
-
-    cells = np.empty((count, true.shape[1]))
-    cells[:] = np.bincount(groups, minlength=count)[:, None]
-    if np.isnan(_stored(true).sum()):
-        gaps = _like(true, np.isnan(_stored(true)))
-        cells -= total(gaps)
-        if is_sparse(true) and not is_sparse(scaled):
-            scaled = np.where(dense(gaps), 0, scaled)
-        else:
-            scaled = _like(scaled, np.where(_stored(gaps), 0, _stored(scaled)))
-        true = _like(true, np.nan_to_num(_stored(true)))
-    parts = scaled, _like(scaled, _stored(scaled) ** 2), true, _like(true, _stored(true) > 0)
-    return Sums(np.array([cells, *map(total, parts)]))
+    Dense `scaled` values are taken from `origin`. Sparse ones have the same cells as `true`.
+    """
+    if is_sparse(scaled):
+        sums.values[0] += np.bincount(groups, minlength=len(sums.counts))[:, None]
+        starts, columns = (part.astype(np.intp) for part in (true.indptr, true.indices))
+        _add_sparse(sums.values, true.data, scaled.data, starts, columns, groups)
+    else:
+        true, scaled = np.ascontiguousarray(dense(true)), np.ascontiguousarray(scaled)
+        _add_dense(sums.values, true, scaled, origin, groups)
 
 
 def share_sums(hits: NDArray[np.number], sizes: NDArray[np.number]) -> Sums:
@@ -130,11 +118,39 @@ def side_by_side(parts: Sequence[Sums]) -> Sums:
     return Sums(np.concatenate([part.values for part in parts], axis=2))
 
 
-def _stored(values: Matrix) -> NDArray:
-    return values.data if is_sparse(values) else values
+@kernel
+def _add_dense(
+    sums: NDArray, true: NDArray, scaled: NDArray, origin: NDArray, groups: NDArray
+) -> None:
+    for row, group in enumerate(groups):
+        for column in range(len(origin)):
+            value = true[row, column]
+            if not np.isnan(value):
+                offset = scaled[row, column] - origin[column]
+                sums[0, group, column] += 1
+                sums[1, group, column] += offset
+                sums[2, group, column] += offset * offset
+                sums[3, group, column] += value
+                sums[4, group, column] += value > 0
 
 
-def _like(values: Matrix, stored: NDArray) -> Matrix:
-    if is_sparse(values):
-        return type(values)((stored, values.indices, values.indptr), values.shape)
-    return stored
+@kernel
+def _add_sparse(
+    sums: NDArray,
+    true: NDArray,
+    scaled: NDArray,
+    starts: NDArray,
+    columns: NDArray,
+    groups: NDArray,
+) -> None:
+    """Every cell has been counted already, so a gap is taken off."""
+    for row, group in enumerate(groups):
+        for cell in range(starts[row], starts[row + 1]):
+            column = columns[cell]
+            if np.isnan(true[cell]):
+                sums[0, group, column] -= 1
+            else:
+                sums[1, group, column] += scaled[cell]
+                sums[2, group, column] += scaled[cell] ** 2
+                sums[3, group, column] += true[cell]
+                sums[4, group, column] += true[cell] > 0

@@ -154,7 +154,13 @@ def percent(share: float) -> str:
 
 def _describe(table: Table, features: FeatureMatrix, labels: str | None) -> Description:
     plan = features.plan
-    columns = [column.as_labels for column in table.columns if column.name != labels]
+    clustered = plan.left_out.get(SUMMED_UP) or plan.columns  # Genes, for their components.
+    taken = {column.name for column in clustered}
+    columns = [
+        column if column.name in taken or isinstance(column, Element) else column.as_labels
+        for column in table.columns
+        if column.name != labels
+    ]
     texts = tuple(column for column in columns if _is_prose(column))
     categories = [
         column
@@ -163,9 +169,7 @@ def _describe(table: Table, features: FeatureMatrix, labels: str | None) -> Desc
         and 1 < len(column.levels) <= _MOST_LEVELS
         and column not in texts
     ]
-    clustered = plan.left_out.get(SUMMED_UP) or plan.columns  # Genes, for their components.
     named = [column for column in clustered if not _is_numbered(column)]
-    taken = {column.name for column in clustered}
     beside = [
         column
         for column in columns
@@ -174,7 +178,7 @@ def _describe(table: Table, features: FeatureMatrix, labels: str | None) -> Desc
     unclustered = tuple(column for column in categories if column.name not in taken)
 
     is_embedding = len(named) < len(clustered)
-    measured = [column for column in beside if not names_identifier(column.name)]
+    measured = [column for column in beside if is_embedding and not names_identifier(column.name)]
     if is_embedding and (named or measured or texts or categories):
         telling = Traits(_numbers(named) + _numbers(measured), tuple(categories))
         return Description(telling, Traits(()), tuple(categories), texts, True, tuple(clustered))

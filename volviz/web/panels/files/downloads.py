@@ -18,6 +18,7 @@ from volviz.base.errors import VolvizError
 from volviz.base.files import plain_stem
 from volviz.base.progress import Cancelled, watching
 from volviz.drawing.vtk.offscreen import drawing_on
+from volviz.export.figures import write_heatmap_table
 from volviz.export.formats import export, options_for, writers_for
 from volviz.export.options import Output
 from volviz.scene.files import fingerprint, format_scene
@@ -110,6 +111,27 @@ class DownloadsPanel(Panel):
         return _attachment(
             _take(path), analysis, f"-{'selected' if only_selected else 'clusters'}{path.suffix}"
         )
+
+    @route("GET", "report")
+    async def report(self, request: web.Request) -> web.Response:
+        from volviz.export.report.page import write_report  # Matplotlib is slow to import.
+
+        return await self._written(write_report, "-report.html", request)
+
+    @route("GET", "heatmap")
+    async def heatmap(self, request: web.Request) -> web.Response:
+        write = partial(write_heatmap_table, output=Output())
+        return await self._written(write, "-heatmap.csv", request)
+
+    async def _written(
+        self, write: Callable[[Analysis, Path], None], ending: str, request: web.Request
+    ) -> web.Response:
+        analysis, path = await self._settled(), self.bench.files.new_folder() / f"download{ending}"
+        try:
+            await self._export(partial(write, analysis, path), request)
+        except Cancelled:
+            return web.Response(status=204)
+        return _attachment(_take(path), analysis, ending)
 
     async def _scene_and_table(self, analysis: Analysis, request: web.Request) -> web.Response:
         """A frame has no file for the scene to name, so the page downloads one as well."""
