@@ -18,8 +18,8 @@ def printed(frame, folder, *flags):
 def test_each_cluster_has_its_separation_its_name_and_its_true_means(tmp_path):
     frame = cells()
     text = printed(frame, tmp_path, "--labels", "kind", "--compare-by", "donor")
-    name, rows, separation, suggestion, *_ = text.splitlines()[1].split()
-    expected = volviz.cluster(frame, labels="kind").summary()["separation"][0]
+    name, rows, separation, suggestion, *_ = text[text.index("\na ") :].split()
+    expected = volviz.cluster(frame, labels="kind").summary().sort("name")["separation"][0]
     assert (name, rows, suggestion.strip("“”")) == ("a", "200", "CD2+")
     assert 0 <= expected - float(separation) < 0.01
     assert f"high CD2 ({frame.filter(kind='a')['CD2'].mean():.3g} against" in text

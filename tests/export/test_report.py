@@ -12,7 +12,17 @@ from volviz.cli import main
 def test_the_report_works_offline_tells_the_truth_and_keeps_users_text_as_text(browser, tmp_path):
     frame, source, path = hostile(), tmp_path / "<b>cells.csv", tmp_path / "report.html"
     frame.write_csv(source)
-    flags = ["--labels", "kind", "--compare-by", "donor", "--names", "2=<i>two</i>", "--seed", "7"]
+    numbers = {name: n for n, name in volviz.cluster(source, labels="kind").names.items()}
+    flags = [
+        "--labels",
+        "kind",
+        "--compare-by",
+        "donor",
+        "--names",
+        f"{numbers['b']}=<i>two</i>",
+        "--seed",
+        "7",
+    ]
     result = CliRunner().invoke(main, ["report", str(source), "-o", str(path), *flags])
     assert (result.exit_code, result.stdout.strip()) == (0, str(path))
     assert str(tmp_path) not in path.read_text("utf-8")
@@ -27,19 +37,21 @@ def test_the_report_works_offline_tells_the_truth_and_keeps_users_text_as_text(b
     ).mean() > 0.005
     assert (problems, page.evaluate("window.hacked"), page.locator("img").count()) == ([], None, 0)
 
-    expect(page.locator("h1")).to_have_text("<b>cells.csv")
+    expect(page.locator("header h1")).to_have_text("<b>cells.csv")
     expect(page.locator("section svg")).to_contain_text("<i>two</i>")
-    expect(page.locator("article h3")).to_have_text(["a", "<i>two</i>", "c"])
-    first, card = frame.filter(kind="a"), page.locator("article").first
+    expect(page.locator("article h3")).to_have_text(
+        ["<i>two</i>" if name == "b" else name for name in numbers]
+    )
+    first, card = frame.filter(kind="a"), page.locator(f"#cluster-{numbers['a']}")
     expect(card).to_contain_text(f"high {HOSTILE}{first[HOSTILE].mean():.3g} vs")
     expect(card).to_contain_text("50 rows (33%) · Separation")
     expect(card.locator("li").first).to_contain_text(f"{HOSTILE} said aaa")
     counts = first["donor"].value_counts().sort("donor")["count"]
-    expect(page.locator(".numbers tbody tr").first.locator("td")).to_have_text(
+    expect(page.locator(".numbers tbody tr").nth(numbers["a"] - 1).locator("td")).to_have_text(
         ["a", *map(str, counts)]
     )
     expect(page.locator("section", has_text="What was read")).to_contain_text(
-        'Left out of the clustering: "donor"'
+        '"donor" and "note" (not numbers)'
     )
     for words in ("seed = 7", f"NumPy {np.__version__}", "Hubert, L.", "No p-values"):
         expect(page.locator("section").last).to_contain_text(words)

@@ -1,6 +1,7 @@
 """The heat map, comparisons, the search box and tick boxes, driven in Chromium."""
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from playwright.sync_api import expect
@@ -61,7 +62,7 @@ def test_the_heat_map_selects_colours_names_and_exports(bench, tmp_path):
     bench.click("Undo")
     assert bench.state("settings")["names"] == {}
 
-    table = pl.read_csv(bench.download(tmp_path, "Export", "Heat map (CSV)"))
+    table = pd.read_csv(bench.download(tmp_path, "Export", "Heat map (CSV)"))
     assert table[HOSTILE][row] == pytest.approx(mean)
     report = bench.download(tmp_path, "Export", "Report (HTML)").read_text("utf-8")
     assert (report.count("<article"), f"Cluster {bench.a} against the rest" in report) == (3, True)

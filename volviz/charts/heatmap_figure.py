@@ -12,7 +12,8 @@ from volviz.charts.heatmap import HeatmapChart
 _SIZE, _LINE, _GAP = 11.5, 17, 8
 _LEGEND, _RAMP, _TREE = 112, 110, 56
 _WIDEST_NAME, _LONGEST_HEADING = 230, 150
-_LARGEST_CELL, _USUAL_CELL = (110, 46), (14, 15)
+_LARGEST_CELL, _USUAL_CELL = (130, 100), (14, 15)
+_LARGEST_DOT = 30
 _SLANT = math.radians(55)
 _FRAME = 36, 100  # About what the padding, the title and the caption take.
 
@@ -52,7 +53,8 @@ def draw_heatmap(canvas: Canvas, chart: HeatmapChart, *, titled: bool = True) ->
     lines = chart.branches * [-(tree - 4), height] + [area.left + tree - 2, top + height / 2]
     branches = LineCollection(list(lines), colors=chart.theme.edge, lw=canvas.points)
     canvas.axes.add_collection(branches, autolim=False)
-    _draw_legend(canvas, chart, Box(grid.right + 2 * _GAP, top, legend, area.bottom - top))
+    beside = Box(grid.right + 2 * _GAP, top, legend, area.bottom - top)
+    _draw_legend(canvas, chart, beside, _full_dot(width, height))
 
 
 def _names_width(chart: HeatmapChart) -> float:
@@ -97,8 +99,12 @@ def _draw_cells(
         lines = LineCollection(guides, colors=chart.theme.grid, lw=0.6 * canvas.points, zorder=0.5)
         canvas.axes.add_collection(lines, autolim=False)
         drawn = dotted & (cells.shares > 0)
-        across = 0.96 * min(width, height) * np.sqrt(cells.shares[drawn])
+        across = _full_dot(width, height) * np.sqrt(cells.shares[drawn])
         _draw_dots(canvas, centers[drawn], across, colors[drawn])
+
+
+def _full_dot(width: float, height: float) -> float:
+    return min(0.96 * min(width, height), _LARGEST_DOT)
 
 
 def _draw_dots(canvas: Canvas, centers: np.ndarray, across: np.ndarray, colors: object) -> None:
@@ -125,8 +131,8 @@ def _draw_names(canvas: Canvas, chart: HeatmapChart, box: Box, height: float) ->
             canvas.rectangle(Box(left, y + 0.62 * size, row.lit * (box.right - left), 1), row.color)
 
 
-def _draw_legend(canvas: Canvas, chart: HeatmapChart, box: Box) -> None:
-    legend, shrink = chart.legend, min(box.height / 250, box.width / _LEGEND, 1)
+def _draw_legend(canvas: Canvas, chart: HeatmapChart, box: Box, dot: float) -> None:
+    legend, shrink = chart.legend, min(max(box.height - 3 * dot, 40) / 200, box.width / _LEGEND, 1)
     size, line, ramp = 0.95 * _SIZE * shrink, _LINE * shrink, _RAMP * shrink
     canvas.write(box.left, box.top + line / 2, legend.title, size, bold=True)
     top, step = box.top + 1.5 * line, ramp / len(legend.ramp)
@@ -138,6 +144,7 @@ def _draw_legend(canvas: Canvas, chart: HeatmapChart, box: Box) -> None:
         top += ramp + 1.5 * line
         canvas.write(box.left, top, chart.dot_title, size, bold=True)
         for index, share in enumerate((1, 0.5, 0.1), 1):
-            center, across = np.array([[box.left + 6, top + index * line]]), 13 * shrink
-            _draw_dots(canvas, center, np.array([across * share**0.5]), chart.theme.muted)
-            canvas.write(box.left + 18, top + index * line, f"{share:.0%}", size, muted=True)
+            y = top + index * max(line, dot)
+            center = np.array([[box.left + dot / 2, y]])
+            _draw_dots(canvas, center, np.array([dot * share**0.5]), chart.theme.muted)
+            canvas.write(box.left + dot + 6, y, f"{share:.0%}", size, muted=True)

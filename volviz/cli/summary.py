@@ -51,9 +51,7 @@ def _heading(analysis: Analysis, is_brief: bool) -> str:
     settings = analysis.scene.explain
     if is_brief and settings.compare_by is not None:
         return _plain(settings.compare_by)
-    if is_brief and settings.compare_with is None:
-        return "What sets it apart"
-    return _plain(f"What sets it apart (its mean against that of {compared_with(analysis)})")
+    return _plain(f"What sets it apart from {compared_with(analysis)}")
 
 
 def _lines(overview: Overview, mix: str, is_brief: bool, against_rest: bool) -> list[str]:

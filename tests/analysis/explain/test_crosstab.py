@@ -40,10 +40,11 @@ def test_clusters_take_the_name_of_their_main_value_unless_they_have_none():
 def test_the_shares_of_a_card_count_missing_values_and_respect_conditions():
     frame = partly_labelled()
     analysis = analyze(frame, labels="kind")
-    assert cluster_card(analysis, 2).mixes["type"] == [("(missing)", 200)]
+    assert cluster_card(analysis, analysis.clusters.node("c")).mixes["type"] == [("(missing)", 200)]
     conditions = (OneOf(column="donor", values=("west",)),)
     card = cluster_card(
-        analysis.of(analysis.scene.model_copy(update={"conditions": conditions})), 0
+        analysis.of(analysis.scene.model_copy(update={"conditions": conditions})),
+        analysis.clusters.node("a"),
     )
     kept = frame.filter(kind="a", donor="west")["type"]
     assert card.mixes["type"] == [("A", kept.count()), ("(missing)", kept.null_count())]

@@ -39,7 +39,9 @@ def test_typical_rows_are_nearest_to_their_clusters_mean_and_odd_ones_farthest(g
     members = scaled[rows % 3 == 1]
     order = rows[rows % 3 == 1][np.linalg.norm(members - members.mean(axis=0), axis=1).argsort()]
     assert result.examples("b")["row"].to_list() == order[:5].tolist()
-    assert result.examples(2, 3, oddest=True)["row"].to_list() == order[:-4:-1].tolist()
+    assert (
+        result.examples(result.labels[1], 3, oddest=True)["row"].to_list() == order[:-4:-1].tolist()
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ def test_the_means_are_those_of_pandas():
     frame = cells().to_pandas()
     table = volviz.cluster(frame, labels="kind").heatmap().to_pandas().set_index("name")
     expected = frame.groupby("kind").mean(numeric_only=True)
-    np.testing.assert_allclose(table[expected.columns], expected)
+    np.testing.assert_allclose(table.loc[expected.index, expected.columns], expected)
     assert table["rows"].tolist() == [200] * 3
 
 
@@ -27,12 +27,12 @@ def test_of_wide_counts_it_has_each_clusters_markers_with_their_shares_above_zer
     counts[np.arange(300), 50 * kinds + 20] += random.poisson(3, 300)
     frame = pl.DataFrame(counts, [f"g{n}" for n in range(200)]).with_columns(kind=kinds)
     table = volviz.cluster(frame, labels="kind", scaling="counts").heatmap()
-    markers = ["g20", "g70", "g120"]
-    assert table.columns[3] == "g20"
+    markers = [f"g{50 * int(kind) + 20}" for kind in table["name"]]
+    assert table.columns[3] == markers[0]
     assert [name for name in table.columns if name in markers] == markers
     assert table.width < 50
     expected = frame.to_pandas().groupby("kind")["g70"].agg(lambda cells: (cells > 0).mean())
-    np.testing.assert_allclose(table["g70 (share above zero)"], expected)
+    np.testing.assert_allclose(table.sort("name")["g70 (share above zero)"], expected)
 
 
 def test_of_an_embedding_it_has_keywords_and_levels():

@@ -38,7 +38,7 @@ def test_a_keyword_selects_whole_words_in_any_case():
 
 
 def test_a_table_without_text_has_empty_keywords_and_names_from_its_markers():
-    summary = volviz.cluster(cells(), labels="kind").summary()
+    summary = volviz.cluster(cells(), labels="kind").summary().sort("name")
     assert summary["keywords"].to_list() == [""] * 3
     assert [name.split()[0] for name in summary["suggested_name"]] == ["CD2+", "CD3+", "CD4+"]
     assert summary["differences"][0].startswith("high CD2 (")
@@ -49,12 +49,14 @@ def test_a_marker_is_not_positive_in_a_cluster_that_is_only_above_the_rest():
     kinds = np.repeat([0, 1, 2], [400, 200, 30])
     means = np.array([[0, 10], [3, 0], [12, 10]])[kinds]
     frame = pl.DataFrame(means + random.normal(0, 0.5, means.shape), ["CD8", "CD3"])
-    names = volviz.cluster(frame.with_columns(kind=kinds), labels="kind").summary()[
-        "suggested_name"
-    ]
+    names = (
+        volviz.cluster(frame.with_columns(kind=kinds), labels="kind")
+        .summary()
+        .sort("name")["suggested_name"]
+    )
     assert (names[1], names[2].split()[0]) == ("CD3−", "CD8+")
 
 
 def test_measurements_give_plain_words():
-    names = volviz.cluster("penguins", labels="species").summary()["suggested_name"]
+    names = volviz.cluster("penguins", labels="species").summary().sort("name")["suggested_name"]
     assert names[2].startswith("long flipper")

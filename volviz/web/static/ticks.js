@@ -47,7 +47,7 @@ register("volviz-ticks", {
         </button>
       </div>
       <input v-if="ticks.boxes.length > FEW" v-model="filter" type="search" placeholder="Filter" :aria-label="'Filter the values of ' + ticks.column">
-      <div class="ticks scrolling">
+      <div class="tick-boxes scrolling">
         <label v-for="box in found.slice(0, MOST_LISTED)" :title="box.label">
           <input type="checkbox" :aria-label="box.label" :checked="ticked.has(box.value)" @change="tick([box], $event.target.checked)">
           <span>{{ box.label }}</span><small class="muted">{{ box.size }}</small>
