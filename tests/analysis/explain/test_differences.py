@@ -11,7 +11,7 @@ from volviz.analysis.explain.differences import full_contrast, scene_groups
 from volviz.analysis.explain.distributions import histograms
 from volviz.analysis.explain.traits import description
 from volviz.api import analyze
-from volviz.scene.rules import InCluster, OneOf
+from volviz.scene.rules import InCluster, OneOf, Rows
 
 MARKERS = [f"CD{number}" for number in range(1, 7)]
 
@@ -90,3 +90,15 @@ def test_the_other_group_keeps_its_rows_through_a_merge_a_new_count_and_a_saved_
 def test_a_group_with_no_rows_is_refused():
     with pytest.raises(volviz.VolvizError, match="need some rows"):
         volviz.cluster(cells(), labels="kind").differences({"CD1": (1e6, None)})
+
+
+def test_a_large_selection_of_a_sorted_table_is_sampled_fairly_and_python_reads_all(monkeypatch):
+    monkeypatch.setattr("volviz.analysis.explain.differences._MOST_CELLS", 1)
+    frame = cells(30_000).sort("CD1")
+    analysis = analyze(frame, labels="kind")
+    groups = scene_groups(analysis.of(analysis.scene.selecting(Rows(rows=range(20_000)))))
+    found, expected = full_contrast(analysis, *groups), frame["CD1"][:20_000].mean()
+    assert found.sample == 5_000
+    assert found.strongest(1)[0].mean == pytest.approx(expected, abs=0.05 * frame["CD1"].std())
+    exact = volviz.cluster(analysis).differences(range(20_000))["mean"][0]
+    assert exact == pytest.approx(expected)

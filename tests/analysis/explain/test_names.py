@@ -60,3 +60,11 @@ def test_a_marker_is_not_positive_in_a_cluster_that_is_only_above_the_rest():
 def test_measurements_give_plain_words():
     names = volviz.cluster("penguins", labels="species").summary().sort("name")["suggested_name"]
     assert names[2].startswith("long flipper")
+
+
+def test_word_vectors_are_named_after_their_typical_words():
+    frame = documents().select("embedding", word=pl.format("{}{}x", "topic", pl.int_range(300)))
+    result = volviz.cluster(frame, clusters=3)
+    name = result.summary()["suggested_name"][0]
+    assert name == ", ".join(result.examples(1, 3)["word"])
+    assert cluster_card(analyze(result), 0).against_rest == []

@@ -1,7 +1,6 @@
 import numpy as np
 import polars as pl
 import pytest
-from volviz.table.contrast import contrast
 
 import volviz
 from volviz.api import analyze

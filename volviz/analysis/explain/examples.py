@@ -24,6 +24,12 @@ def by_oddness(fitted: Fitted, mask: Mask, *, oddest: bool, most: int | None = N
     return rows[_least(keys, most)]
 
 
+def typical_first(fitted: Fitted) -> list[Indices]:
+    """Return the rows of each leaf, from the most typical."""
+    clusters = fitted.clusters
+    return fitted.cached(_by_leaf, oddness(fitted), clusters.labels, clusters.tree.n_leaves)
+
+
 def nearest_rows(
     features: FeatureMatrix, row: int, count: int, among: Mask | None = None
 ) -> tuple[Indices, Floats]:
@@ -57,6 +63,11 @@ def _oddness(features: FeatureMatrix, labels: Labels, count: int) -> Floats:
     distances = np.full(len(labels), np.nan)
     distances[features.rows] = np.where(leaves > 0, np.sqrt(np.concatenate(squares)), np.nan)
     return distances
+
+
+def _by_leaf(keys: Floats, labels: Labels, count: int) -> list[Indices]:
+    order = np.lexsort((keys, labels))
+    return np.split(order, np.searchsorted(labels[order], np.arange(count)))[1:]
 
 
 def _chunks(values: NDArray[np.float32]) -> list[slice]:

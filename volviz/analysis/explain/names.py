@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from volviz.analysis.explain.examples import by_oddness
+from volviz.analysis.explain.examples import typical_first
 from volviz.analysis.explain.profiles import Profiles, cluster_profiles, unconditioned
 from volviz.analysis.explain.sums import effect_sizes, standard_scores
 from volviz.analysis.explain.traits import WIDE, Trait, description
@@ -35,13 +35,15 @@ def suggested_names(analysis: Analysis) -> tuple[str, ...]:
     """Return a name for each leaf, or "" where nothing sets it apart. Conditions have no say."""
     names = analysis.cached(_names, cluster_profiles(unconditioned(analysis)))
     labels = next((column for column in analysis.table.columns if column.kind == "text"), None)
+    if labels is not None and description(analysis).tells_by_elements:
+        names = ("",) * len(names)
     if all(names) or labels is None or not description(analysis).is_embedding:
         return names
     # Such as word vectors, whose texts are single words that no two rows share.
-    masks = (analysis.clusters.labels == leaf for leaf in range(len(names)))
+    members = typical_first(analysis)
     return tuple(
-        name or _joined(labels.cells(by_oddness(analysis, mask, oddest=False, most=_MOST_PARTS)))
-        for name, mask in zip(names, masks, strict=True)
+        name or _joined(labels.cells(rows[:_MOST_PARTS]))
+        for name, rows in zip(names, members, strict=True)
     )
 
 

@@ -116,6 +116,11 @@ class Description:
     is_embedding: bool
     clustered: tuple[Column, ...]
 
+    @property
+    def tells_by_elements(self) -> bool:
+        """Whether `telling` is a vector's elements after all, for want of other columns."""
+        return self.is_embedding and any(_is_numbered(t.column) for t in self.telling.each[:1])
+
 
 def description(fitted: Fitted) -> Description:
     return fitted.cached(_describe, fitted.table, fitted.features, fitted.clusters.column)

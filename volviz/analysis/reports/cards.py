@@ -148,6 +148,8 @@ def _card(
 ) -> Card:
     described, rest = description(analysis), rest_of(analysis, group)
     size, traits = len(group.rows), described.telling
+    if described.tells_by_elements and example_column(analysis):
+        traits = Traits(())
     keywords = _keywords(analysis, group, rest)
     against_sibling = []
     if sibling is not None:
@@ -176,6 +178,8 @@ def _card(
 
 
 def _strongest(analysis: Analysis, group: Group, other: Group, traits: Traits) -> list[Difference]:
+    if not traits.each:
+        return []
     return contrast(analysis, group, other, traits).strongest(_MOST_DIFFERENCES)
 
 

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from volviz.analysis.colors import css
 from volviz.analysis.datasets.counts import node_size
 from volviz.analysis.explain.crosstab import Crosstab, crosstab
-from volviz.analysis.explain.examples import oddness
-from volviz.analysis.explain.profiles import kept_leaves
+from volviz.analysis.explain.examples import typical_first
 from volviz.analysis.explain.traits import description, percent
 from volviz.analysis.reports.cards import (
     MOST_CATEGORY_COLUMNS,
@@ -28,7 +25,9 @@ _MOST_DIFFERENCES, _MOST_LEVELS, _MOST_EXAMPLES = 5, 3, 3
 def cluster_cards(analysis: Analysis) -> Iterator[Markup]:
     categories = description(analysis).categories[:MOST_CATEGORY_COLUMNS]
     mixes = [crosstab(analysis, column.name) for column in categories]
-    found, members = overviews(analysis, _MOST_DIFFERENCES), _typical_first(analysis)
+    found, members = overviews(analysis, _MOST_DIFFERENCES), typical_first(analysis)
+    if analysis.kept is not None:
+        members = [rows[analysis.kept[rows]] for rows in members]
     total = max(sum(map(len, members)), 1)
     for leaf, (overview, rows) in enumerate(zip(found, members, strict=True)):
         report("Writing the cards", leaf / len(found))
@@ -39,13 +38,6 @@ def cluster_cards(analysis: Analysis) -> Iterator[Markup]:
             id=f"cluster-{leaf + 1}",
             style=f"--cluster: {css(analysis.colors[leaf])}",
         )
-
-
-def _typical_first(analysis: Analysis) -> list[Indices]:
-    leaves = kept_leaves(analysis)
-    order = np.lexsort((oddness(analysis), leaves))
-    starts = np.searchsorted(leaves[order], np.arange(analysis.clusters.tree.n_leaves))
-    return np.split(order, starts)[1:]
 
 
 def _heading(
