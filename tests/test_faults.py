@@ -58,7 +58,7 @@ def parts(tmp_path):
 
 @posix_only
 def test_a_full_disk_gives_one_line_for_every_format_and_leaves_nothing(parts, tmp_path):
-    pictures = ["vtp", "vti", "stl", "glb", "html", "png"]
+    pictures = ["vtp", "vti", "stl", "glb", "html", "png", "pdf", "svg"]
     commands = [f"render wine --resolution 16 --size 400x300 -o out.{end}" for end in pictures]
     for source in "wine", "parts --sample-rows 500":
         commands += [f"cluster {source} -o out.{end}" for end in ("xlsx", "csv", "parquet")]

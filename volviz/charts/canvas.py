@@ -1,5 +1,6 @@
 """A Matplotlib canvas that is drawn on in pixels, from the top left of a page."""
 
+import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -77,7 +78,12 @@ class Canvas:
         """Write the file. What is not a vector gets `scale` pixels to the unit."""
         metadata = _UNDATED.get(path.suffix.lower())
         dpi = 72 * scale / self.points
-        self.figure.savefig(path, dpi=dpi, transparent=transparent, metadata=metadata)
+        content = io.BytesIO()  # On a full disk, Matplotlib's PDF writer fails with another error.
+        kind = path.suffix[1:].lower()
+        self.figure.savefig(
+            content, format=kind, dpi=dpi, transparent=transparent, metadata=metadata
+        )
+        path.write_bytes(content.getbuffer())
 
     def onto(self, box: Box) -> Transform:
         """Return the transform that lays the unit square, y up, over a box."""

@@ -52,7 +52,7 @@ def command() -> None:
         _display(),
         _extra("Formats", "flowio", "formats"),
         _extra("Dask", "distributed", "dask"),
-        _extra("Notebook", "anywidget", "notebook"),
+        _extra("Widget", "anywidget", "notebook", "is needed only in Colab and VS Code"),
         _movies(),
         _headset(),
     ]
@@ -137,11 +137,11 @@ def _headset() -> Check:
     return Check("VR", not probe.returncode, probe.stdout.strip() or "has a runtime that crashes.")
 
 
-def _extra(subject: str, module: str, extra: str) -> Check:
+def _extra(subject: str, module: str, extra: str, need: str = "is optional") -> Check:
     if find_spec(module):
         return Check(subject, True, f"has its extra, [{extra}], installed")
     return Check(
         subject,
         False,
-        f'is optional. To add it, run in the volviz folder: pip install ".[{extra}]"',
+        f'{need}. To add it, run in the volviz folder: pip install ".[{extra}]"',
     )

@@ -106,7 +106,8 @@ def _listen(host: str, port: int) -> socket.socket:
             if error.errno == errno.EADDRINUSE
             else "Check --host and --port."
         )
-        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        # `os.strerror` does not know the errors of Windows' sockets.
+        reason = str(error.strerror).partition(" (while attempting")[0]
         raise VolvizError(f"Cannot listen on {host}, port {port}: {reason}. {hint}") from None
 
 

@@ -7,6 +7,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 import tempfile
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -68,6 +69,8 @@ class Postgres:
 
 @pytest.fixture(scope="module")
 def postgres():
+    if sys.platform != "linux":
+        pytest.skip("Only on Linux does the set-up install PostgreSQL.")
     # Debian keeps the server's programs off the path, and they refuse to run as root.
     folders = [os.environ["PATH"], *map(str, Path("/usr/lib/postgresql").glob("*/bin"))]
     initdb = shutil.which("initdb", path=os.pathsep.join(folders))
