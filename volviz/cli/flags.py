@@ -17,6 +17,12 @@ SOURCE_HELP = (
     "name of a bundled scene such as penguins."
 )
 
+_MOST_USED = "Most used"
+_MOST_USED_SETTINGS = (
+    *("columns", "scaling", "clusters", "labels", "like", "projection"),
+    *("axes", "mode", "color", "theme", "size", "seed"),
+)
+
 Action = Callable[..., None]
 
 
@@ -39,11 +45,19 @@ def command_with(*groups: type[Settings]) -> Callable[[Action], click.Command]:
             with reporting():
                 action(**{name: value for name, value in arguments.items() if value is not None})
 
-        for group in reversed(groups):
-            for spec in reversed(specs(group)):
-                run = _option(spec, heading(group))(run)
+        panels = {spec.name: (spec, heading(group)) for group in groups for spec in specs(group)}
+        first = {
+            name: (panels.pop(name)[0], _MOST_USED)
+            for name in _MOST_USED_SETTINGS
+            if name in panels
+        }
+        for spec, panel in reversed((first | panels).values()):
+            run = _option(spec, panel)(run)
         style = {"options_table_column_types": ["opt_short", "opt_long_metavar", "help"]}
-        return rich_click.command(epilog=SOURCE_HELP)(rich_click.rich_config(style)(run))
+        command = rich_click.command(epilog=SOURCE_HELP)(rich_click.rich_config(style)(run))
+        for own in (found for found in command.params if "--output" in found.opts):
+            own.panel = _MOST_USED  # type: ignore[attr-defined]
+        return command
 
     return decorate
 
