@@ -11,7 +11,7 @@ from volviz.fields.blends import Blend
 from volviz.fields.ellipsoids import Ellipsoids
 from volviz.fields.fitting import fit_blend
 from volviz.fields.lines import blend_distances
-from volviz.fields.mixture import Mixture, enclosing_gaussian, single_gaussian
+from volviz.fields.mixture import Mixture, enclosing_gaussian, looks_normal, single_gaussian
 from volviz.fields.surfaces import body_surface, distance_at
 
 
@@ -200,3 +200,11 @@ def test_the_least_ellipsoid_around_a_cube_is_its_ball_wherever_the_other_points
     gaussian = enclosing_gaussian(np.vstack([corners, crowd]), np.full(3, 1e-9))
     assert gaussian.means[0] == pytest.approx(0, abs=0.05)
     assert 2.5**2 * gaussian.covariances[0] == pytest.approx(3 * np.eye(3), abs=0.3)
+
+
+@pytest.mark.parametrize("rows", [100, 2000])
+def test_most_normal_samples_look_normal_and_no_ring_or_skewed_one_does(rows):
+    random = np.random.default_rng(0)
+    shear = random.normal(size=(3, 3))
+    assert np.mean([looks_normal(random.normal(size=(rows, 3)) @ shear) for _ in range(200)]) > 0.85
+    assert not looks_normal(ring(rows)) and not looks_normal(random.exponential(size=(rows, 3)))

@@ -14,7 +14,7 @@ from volviz.fields.blends import POWER, Blend
 from volviz.fields.ellipsoids import Ellipsoids, joined
 from volviz.fields.islands import find_islands
 from volviz.fields.lines import summed_parts
-from volviz.fields.mixture import Mixture, enclosing_gaussian, single_gaussian
+from volviz.fields.mixture import Mixture, enclosing_gaussian, looks_normal, single_gaussian
 
 MOST_ROWS = 20_000
 """Enough rows to set a body's size: the share of all rows that it holds is then good to 0.5%."""
@@ -60,6 +60,8 @@ def fit_blend(
     spare = min(1 - coverage, _STRAY_SHARE * (1 - coverage) + 2 / len(sample))
     blurred = np.isfinite(gap)
     members, own_gap = find_islands(sample, shares, spare, gap)
+    if not blurred and len(members[0]) == len(sample) and looks_normal(sample):
+        return None
     kept, spread = np.concatenate(members), np.ptp(sample, axis=0) > 0
     floor = _variance_floor(sample, members[0], own_gap)
     if blurred or len(members) > 1:

@@ -59,6 +59,20 @@ def single_gaussian(points: Floats, weights: Floats, floor: Floats) -> Mixture:
     return Mixture(np.ones(1), mean[None], (covariance + np.diag(floor))[None])
 
 
+def looks_normal(points: Floats) -> bool:
+    """Whether (n, 3) points pass Mardia's tests of skewness and kurtosis, as 9 in 10 normal do."""
+    count, offsets = len(points), points - points.mean(axis=0)
+    variances, axes = np.linalg.eigh(offsets.T @ offsets / count)
+    if variances[0] <= 1e-12 * variances[2]:
+        return False
+    whitened = offsets @ (axes / np.sqrt(variances))
+    products = (whitened[:, :, None] * whitened[:, None]).reshape(count, 9)
+    skewness = ((whitened.T @ products) ** 2).sum() / count / 6  # χ² with 10 degrees of freedom.
+    excess = (products**2).sum() / count - 15 * (count - 1) / (count + 1)
+    middle = np.mean(products[:, ::4].sum(axis=1) < 1)  # A fifth. Few rows of a ring pass the rest.
+    return bool(middle > 0.08 and skewness < 20 and abs(excess) < 1.8 * np.sqrt(120 / count))
+
+
 def enclosing_gaussian(points: Floats, floor: Floats) -> Mixture:
     """Return a Gaussian whose contour at 2.5 deviations is near the least that holds the points.
 

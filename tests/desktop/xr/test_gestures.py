@@ -11,10 +11,13 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from tests.desktop.ball import TABLE, write_ball
+from tests.shapes import labelled, on_stage, ring
 from volviz.analysis.sources import open_source
+from volviz.api import analyze
 from volviz.desktop.explorer import Explorer
 from volviz.desktop.xr.gestures import Gestures, Hand
 from volviz.desktop.xr.room import Pose, Room
+from volviz.drawing.layers import draw
 from volviz.scene.rules import InCluster, Rows
 
 RECORDED = json.loads((Path(__file__).parents[2] / "fixtures/controllers.json").read_text())
@@ -113,3 +116,15 @@ def test_pressing_the_stick_brings_the_stage_back(explorer):
     frames, room = recording("carry"), Room(azimuth=0)
     play([*frames, {"right": replace(frames[-1]["right"], home=True)}], room, explorer)
     np.testing.assert_allclose(room.center, TABLE)
+
+
+def test_trigger_picks_a_ring_by_its_tube_and_nothing_through_its_hole():
+    analysis = analyze(labelled({"ring": ring(1000)}), labels="group", show_rows=False)
+    explorer, frames = Explorer(analysis), recording("point")
+    hand, picked = frames[1]["right"].pose, []
+    for aim in ([1, 0, 0], [0, 0, 0]):
+        room = Room(azimuth=0)
+        point = on_stage(draw(analysis), aim)
+        room.center = room.center + hand.position + hand.forward / 2 - in_room(room, point)
+        picked.append(play(frames, room, explorer).selection)
+    assert picked == [InCluster(cluster=analysis.clusters.keys[0]), None]

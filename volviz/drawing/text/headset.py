@@ -54,7 +54,9 @@ def room_labels(picture: Picture, octant: Octant) -> list[Label]:
     """Return the bodies' names and then the axes' labels: where they overlap, the earlier wins."""
     theme, nowhere = picture.theme, np.zeros(3)
     names = [
-        Label(_name(name.text, theme), name.spots[0, :3], nowhere, nowhere[:2], name.spots[0, 3])
+        Label(
+            _name(name.text, theme), name.spots[0, :3], nowhere, nowhere[:2], 2 * name.spots[0, 3]
+        )
         for name in picture.names[:_MOST_NAMES]
     ]
     return names + axis_labels(picture, octant)

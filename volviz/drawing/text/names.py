@@ -45,7 +45,7 @@ def placed_names(
         half = np.array([width, STYLE.name_size]) / 2 + STYLE.name_gap
         own, first = places[owners == index], np.searchsorted(owners, index)
         if 2 * reaches[first] < STYLE.name_size:
-            own = np.vstack([own[0] - [0, reaches[first] + STYLE.name_size / 2], own])
+            own = own - [0, reaches[first] + STYLE.name_size / 2]
         inside = ((own - half >= area[0]) & (own + half <= area[1])).all(axis=1)
         meets = (np.abs(own[:, None] - taken[:, 0]) < taken[:, 1] + half).all(axis=2).any(axis=1)
         if not len(free := own[inside & ~meets]):

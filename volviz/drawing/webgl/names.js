@@ -28,10 +28,10 @@ export function placeNames({ names, style }, view, page) {
   const placed = [];
   for (const [index, { text, width }] of names.entries()) {
     const half = [width, style.name_size].map((side) => side / 2 + style.name_gap);
-    const { front, reach, place: middle } = spots[index][0];
-    const above = [middle[0], middle[1] - reach - style.name_size / 2];
-    const own = spots[index].map(({ place }) => place);
-    const free = (2 * reach < style.name_size ? [above, ...own] : own)
+    const { front, reach } = spots[index][0];
+    const lift = 2 * reach < style.name_size ? reach + style.name_size / 2 : 0;
+    const free = spots[index]
+      .map(({ place: [x, y] }) => [x, y - lift])
       .filter((place) => place.every((x, i) => x - half[i] >= low[i] && x + half[i] <= high[i]))
       .filter((place) => !placed.some((other) => overlaps(place, half, other)));
     if (!free.length) continue;

@@ -10,6 +10,7 @@ const HOME = { azimuth: null, elevation: null, zoom: 1, target: [0, 0, 0] };
 const REST_MS = 220;
 const DRAFT_MS = 50; // A volume's rays spread out until a frame takes about this long.
 const FLIGHT_MS = 600;
+const QUICK_MS = 120; // Frames that come sooner may be asked for two at a time.
 
 /** Paints frames with the browser's own graphics card. */
 export class WebGLPainter {
@@ -66,6 +67,10 @@ export class Viewer extends EventTarget {
   moving = false;
   #raySpacing = 2;
   #flight = null;
+  painting = 0; // How many frames are under way.
+  #asked = 0;
+  #presented = 0;
+  #quick = false;
 
   constructor(root, painter) {
     super();
@@ -170,11 +175,16 @@ export class Viewer extends EventTarget {
     }
   }
 
-  /** Asks for a frame. Only one is painted at a time, and always of the latest state. */
+  /** While quick frames turn, the server draws the next as the browser shows the last. Slow ones would only lag. */
+  get #mostPainting() {
+    return this.painter.remote && this.moving && this.#quick && this.picture === this.annotated ? 2 : 1;
+  }
+
+  /** Asks for a frame, always of the latest state. */
   async redraw() {
     this.stale = true;
-    if (this.painting) return;
-    this.painting = true;
+    if (this.painting >= this.#mostPainting) return;
+    this.painting++;
     delete this.root.dataset.settled;
     while (this.stale && this.picture && this.root.clientWidth > 50 && this.root.clientHeight > 50) {
       // The rest of the page is drawn first: it is quick, and painting would slow it.
@@ -182,19 +192,23 @@ export class Viewer extends EventTarget {
       if (!turning) await new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
       this.stale = false;
       await this.#paint().catch((error) => this.dispatchEvent(new ErrorEvent("failed", { error })));
+      if (this.painting > this.#mostPainting) break;
     }
-    this.painting = false;
-    if (!this.moving && !this.stale) this.root.dataset.settled = "";
+    this.painting--;
+    if (!this.painting && !this.moving && !this.stale) this.root.dataset.settled = "";
   }
 
   async #paint() {
     const { picture, camera, view, page, moving: draft } = this;
     const { style } = picture;
     const density = Math.min(devicePixelRatio, 2);
-    const started = performance.now();
+    const [started, number] = [performance.now(), ++this.#asked];
     const image = await this.painter.paint({ picture, camera, view, page, ratio: density, draft: draft && this.#raySpacing });
-    if (!image) return;
-    if (draft && picture.shapes.some(({ spacing }) => spacing)) {
+    if (!image || number < this.#presented) return;
+    this.#presented = number;
+    const hasVolume = picture.shapes.some(({ spacing }) => spacing);
+    this.#quick = !hasVolume && performance.now() - started < QUICK_MS;
+    if (draft && hasVolume) {
       const lateness = clamp((performance.now() - started) / DRAFT_MS, 0.7, 1.7);
       const spacing = clamp(this.#raySpacing * Math.sqrt(lateness), 1, style.most_ray_spacing);
       if (Math.abs(lateness - 1) > 0.25) this.#raySpacing = spacing;
