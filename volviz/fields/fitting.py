@@ -30,6 +30,7 @@ _FIRST_SAVING, _SAVING = 0.15, 0.06
 _STRAY_SAVING = 0.3  # And what leaving out the strays must.
 _STRAY_SHARE = 0.7  # Of the rows that the body need not hold.
 _BLUR = 0.1  # The least deviation of a part, as a share of the gap.
+_SMOOTHING = 0.08  # And of its island's, or a wide sheet would get holes.
 _OUTSKIRTS = 0.15  # The highest level of a tiny island's surface, as a share of its peak.
 _HIGHEST_LEVEL = 1.5  # Islands are sized for 1. At a far higher one, the tiny would vanish.
 _ROWS_TO_ROUND = 50
@@ -97,7 +98,10 @@ def _island_mixture(points: Floats, weights: Floats, floor: Floats, gap: float) 
         return single
     # Beside a given gap, slack in a large island shows, and lumps on a small one do.
     size = np.sqrt(single.covariances[0].trace())
-    strictness = float(np.clip(gap / size, 0.2, 2)) if np.isfinite(gap) else 1.0
+    strictness = 1.0
+    if np.isfinite(gap):
+        strictness = float(np.clip(gap / size, 0.2, 2))
+        floor = np.maximum(floor, (np.ptp(points, axis=0) > 0) * (_SMOOTHING * size) ** 2)
     mixture = _tightest_mixture(points, weights, floor, strictness)
     if len(mixture.shares) < _RING_PARTS and _is_hollow(single, points):
         # Rows that are held out leave gaps in a thin ring, so they undervalue its parts.

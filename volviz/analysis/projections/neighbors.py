@@ -19,6 +19,7 @@ _CAPTION = "neighbour layout: distances and sizes are not to scale"
 
 _PROBES, _DOTS = 1_500, 10
 _PILED = 0.04  # The share of a dot's nearest dots that are strangers only on the stage.
+_BURIED = 0.2  # The same within one group, which the mean over all would hide.
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,10 @@ def components_pile_up(graph: NeighborGraph, labels: Labels) -> bool:
     scores = leading_scores(graph.rows, 3)
     drawn = nearest_rows(scores[probes], scores, count + 1)[0][:, 1:]
     on_stage, in_truth = (
-        np.mean(labels[near] != labels[probes, None])
+        np.mean(labels[near] != labels[probes, None], axis=1)
         for near in (drawn, graph.neighbors[probes, :count])
     )
-    return bool(on_stage - in_truth > _PILED)
+    excess, own = on_stage - in_truth, labels[probes]
+    sizes = np.bincount(own)
+    is_buried = (np.bincount(own, excess) > _BURIED * sizes) & (sizes >= 2 * _DOTS)
+    return bool(excess.mean() > _PILED or is_buried.any())
