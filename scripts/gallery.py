@@ -9,7 +9,11 @@ from volviz.cli import main
 DOCS = Path(__file__).parents[1] / "docs"
 
 PICTURES = {
-    "penguins": ("Shells: five clusters inside their parents", "penguins"),
+    "digits": ("Handwritten digits: 64 columns, and no settings", "digits"),
+    "digits-named": ("The same layout, with groups from a column", "digits --labels digit"),
+    "digits-flat": ("Flat, for print", "digits --labels digit --flat --theme light"),
+    "rings": ("Two linked rings, which no flat picture could part", "rings"),
+    "penguins": ("The paper's method: five ellipsoids inside their parents", "penguins"),
     "wine": ("The light theme, with groups from a column", "wine --labels cultivar --theme light"),
     "spheres": ("Four balls in their root's hull", "spheres --zoom 0.85"),
     "helix": ("The contour of thirty clusters' summed field", "helix"),
@@ -31,7 +35,7 @@ def draw_gallery() -> None:
     (DOCS / "images").mkdir(exist_ok=True)
     parts = ["# Gallery\n\n<!-- Written by: make gallery -->\n"]
     for name, (heading, arguments) in PICTURES.items():
-        output = ["--size", "1000x625", "-o", str(DOCS / f"images/{name}.png")]
+        output = ["--size", "1200x750", "-o", str(DOCS / f"images/{name}.png")]
         result = CliRunner().invoke(main, ["render", *arguments.split(), *output])
         if result.exit_code:
             raise SystemExit(f"{arguments}: {result.output}")
