@@ -10,7 +10,7 @@ from volviz.base.arrays import Floats
 from volviz.table.blocks import dense
 from volviz.table.features.column_group import sample_rows
 
-BINS = 32
+BINS, _FEWEST_BINS = 32, 12
 
 _MOST_ROWS, _LEAST_ROWS, _MOST_CELLS = 5_000, 300, 1_000_000
 _TAIL = 0.005
@@ -39,7 +39,8 @@ def _shares(sides: list[Floats]) -> Floats:
     sides = [values[~np.isnan(values)] for values in sides]
     ends = [np.quantile(values, [_TAIL, 1 - _TAIL]) for values in sides if len(values)]
     low, high = (np.min(ends), np.max(ends)) if ends else (0.0, 0.0)
-    count, every = BINS, np.concatenate(sides)
+    count = int(np.clip(2 * np.sqrt(min(map(len, sides))), _FEWEST_BINS, BINS))
+    every = np.concatenate(sides)
     if high - low < BINS and (every == np.rint(every)).all():  # A bin for each whole number.
         low, high = np.floor(low) - 0.5, np.ceil(high) + 0.5
         count = int(high - low)

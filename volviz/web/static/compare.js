@@ -61,11 +61,12 @@ register("volviz-crosstab", {
   },
   template: `
     <div class="crosstab scrolling"><table>
-      <thead><tr><td /><th v-for="value in table.values" scope="col">
+      <thead><tr><td /><th v-if="table.is_wide" scope="col" class="muted">Mostly</th><th v-for="value in table.values" scope="col">
         <button :title="'Select the rows with ' + value.label" @click="pick(null, value, $event)">{{ value.label }}</button>
       </th></tr></thead>
       <tbody><tr v-for="row in table.rows">
         <th scope="row"><button :title="'Select ' + row.name" @click="select(row.key, $event)"><i :style="{ background: row.color }" />{{ row.name }}</button></th>
+        <td v-if="table.is_wide" class="mostly muted" :title="row.mix">{{ row.mix }}</td>
         <td v-for="(cell, index) in row.cells" :style="cell ? { '--share': row.shares[index] } : null">
           <button v-if="cell" :title="'Select the rows of ' + row.name + ' with ' + table.values[index].label"
             @click="pick(row.key, table.values[index], $event)">{{ cell }}</button>

@@ -106,8 +106,10 @@ register("volviz-downloads", {
           @click="download('picture', { suffix: '.pdf', size: '180x120mm' })" />
         <v-list-item title="Other formats and sizes…" :disabled="fetching === 'picture'" @click="ask"
           :subtitle="offered.map(({ value }) => value.slice(1)).join(', ')" />
-        <v-list-item title="Report (HTML)" subtitle="One offline page, with the heat map and methods" @click="download('report')" />
-        <v-list-item title="Heat map (CSV)" subtitle="In its mode, it is also the picture" @click="download('heatmap')" />
+        <v-divider />
+        <v-list-item title="Report (HTML)" @click="download('report')" />
+        <v-list-item title="Heat map (PNG)" @click="download('heatmap', { suffix: '.png' })" />
+        <v-list-item title="Heat map (CSV)" @click="download('heatmap', { suffix: '.csv' })" />
         <v-divider />
         <v-list-item v-for="[title, query] in TABLES" :title="title" @click="download('table', query)" />
         <v-list-item title="Selected rows (CSV)" :disabled="!selected" @click="download('table', { rows: 'selected' })" />

@@ -4,12 +4,24 @@ import { clamp } from "../webgl/camera.js";
 import { act, combinationOf, freshPen, pixelIn, register, typed, watchSize } from "./app.js";
 
 const TREE_WIDTH = 34;
-const LETTER_WIDTH = 6.3;
 const SLANT_RISE = 0.77; // The sine of the headings' angle in explain.css.
 const FOOT_HEIGHT = 24;
 
 /** @typedef {{ key: string, name: string, suggestion: string, size: string, lit: number | null }} Row */
 /** @typedef {{ label: string, kind: string, dotted: boolean }} Heading */
+
+/**
+ * Returns the width in pixels of the widest of some texts.
+ * @param {string[]} texts
+ * @param {number} size
+ */
+function widest(texts, size) {
+  const pen = /** @type {CanvasRenderingContext2D} */ (
+    document.createElement("canvas").getContext("2d")
+  );
+  pen.font = `${size}px ${getComputedStyle(document.querySelector(".workbench") ?? document.body).fontFamily}`;
+  return Math.max(...texts.map((text) => pen.measureText(text).width), size);
+}
 
 /**
  * Returns the sizes in pixels that fill a box, as far as every label stays legible.
@@ -18,18 +30,18 @@ const FOOT_HEIGHT = 24;
  * @param {number[]} box
  */
 function fit(rows, columns, [width, height]) {
-  const letters = Math.max(
-    ...rows.map((row) => row.name.length + row.suggestion.length + row.size.length),
-    8,
+  const titles = rows.map((row) => `${row.name} ${row.suggestion} ${row.size}`);
+  const labels = columns.map(({ label }) => label);
+  const names = Math.ceil(
+    Math.min(Math.max(widest(titles, 12), 50) + 30 + TREE_WIDTH, 0.4 * width),
   );
-  const names = Math.round(Math.min(letters * LETTER_WIDTH + 44 + TREE_WIDTH, 0.4 * width));
-  const longest = Math.max(...columns.map(({ label }) => label.length), 1) * LETTER_WIDTH;
+  const longest = widest(labels, 11);
   const slanted = longest + 8 > (width - names - 12) / columns.length;
   const reach = Math.min(longest, Math.max(0.22 * height, 52), 150);
   const top = slanted ? Math.ceil(reach * SLANT_RISE + 12) : 20;
   const room = width - names - 12 - (slanted ? 0.5 * reach : 0);
   const across = clamp(Math.floor(room / columns.length), 15, Math.max(90, longest + 12));
-  const down = clamp(Math.floor((height - top - FOOT_HEIGHT - 2) / rows.length), 14, 40);
+  const down = clamp(Math.floor((height - top - FOOT_HEIGHT - 2) / rows.length), 14, 60);
   return { names, slanted, reach, top, across, down };
 }
 

@@ -18,6 +18,7 @@ from volviz.web.widgets import component
 
 _PAGE_SIZE = 24
 _MOST_VALUES, _MOST_CLUSTERS = 100, 200
+_VALUES_IN_VIEW = 8
 _SELECTION_COLOR = "#f29322"
 
 
@@ -143,9 +144,11 @@ def _crosstab(analysis: Analysis, table: Crosstab) -> dict[str, Any]:
                 "color": css(analysis.colors[leaf]),
                 "shares": shares[leaf, values].round(3).tolist(),
                 "cells": texts[leaf],
+                "mix": table.mix_in_words(leaf, 1),
             }
             for leaf in leaves
         ],
+        "is_wide": len(values) > _VALUES_IN_VIEW,
         "adjusted_rand": None if np.isnan(table.adjusted_rand) else table.adjusted_rand,
         "note": ", ".join(notes),
     }

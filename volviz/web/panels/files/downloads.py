@@ -18,7 +18,6 @@ from volviz.base.errors import VolvizError
 from volviz.base.files import plain_stem
 from volviz.base.progress import Cancelled, watching
 from volviz.drawing.vtk.offscreen import drawing_on
-from volviz.export.figures import write_heatmap_table
 from volviz.export.formats import export, options_for, writers_for
 from volviz.export.options import Output
 from volviz.scene.files import fingerprint, format_scene
@@ -120,8 +119,10 @@ class DownloadsPanel(Panel):
 
     @route("GET", "heatmap")
     async def heatmap(self, request: web.Request) -> web.Response:
-        write = partial(write_heatmap_table, output=Output())
-        return await self._written(write, "-heatmap.csv", request)
+        """Give the heat map, whatever the mode."""
+        suffix = self._draft(request.query.get("suffix", ".png"), (".png", ".csv")).suffix
+        write = partial(writers_for("heatmap")[suffix], output=Output())
+        return await self._written(write, f"-heatmap{suffix}", request)
 
     async def _written(
         self, write: Callable[[Analysis, Path], None], ending: str, request: web.Request
