@@ -49,7 +49,7 @@ def workbench(rows: int) -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         path = write_documents(Path(folder) / "documents.parquet", rows)
         words = [text.split()[0] for text in pl.read_parquet(path, columns=["text"])["text"][:14]]
-        server = Server(path)
+        server = Server(path, "--no-autosave")
         bench = Bench(browser, server.url, SIZE)
 
         def selecting(selector: str, rules: list[dict]) -> list:

@@ -40,3 +40,10 @@ def test_a_blank_search_is_refused(result):
 def test_a_column_of_that_very_name_comes_first():
     table = volviz.read_table(pl.DataFrame(np.eye(4), ["xCD4", "CD45", "CD8", "CD4"]))
     assert [column.name for column in columns_named(table, "cd4")] == ["CD4", "CD45", "xCD4"]
+
+
+def test_a_search_reaches_every_row_of_a_scanned_table(tmp_path):
+    frame = cells(6_000)
+    frame.write_parquet(tmp_path / "cells.parquet")
+    result = volviz.cluster(tmp_path / "cells.parquet", sample_rows=1_000, clusters=3)
+    assert result.search("WES").tolist() == np.flatnonzero(frame["donor"] == "west").tolist()
