@@ -66,6 +66,7 @@ def cost(*arguments: object) -> tuple[float, float]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
         folder = Path(name)
+        os.environ["VOLVIZ_STATE_DIR"] = name  # Or turning would leave drafts among the user's.
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder / RELEASE, filter="data")
