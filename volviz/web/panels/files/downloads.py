@@ -121,8 +121,10 @@ class DownloadsPanel(Panel):
     async def heatmap(self, request: web.Request) -> web.Response:
         """Give the heat map, whatever the mode."""
         suffix = self._draft(request.query.get("suffix", ".png"), (".png", ".csv")).suffix
-        write = partial(writers_for("heatmap")[suffix], output=Output())
-        return await self._written(write, f"-heatmap{suffix}", request)
+        write = writers_for("heatmap")[suffix]
+        return await self._written(
+            lambda analysis, path: write(analysis, path, Output()), f"-heatmap{suffix}", request
+        )
 
     async def _written(
         self, write: Callable[[Analysis, Path], None], ending: str, request: web.Request
