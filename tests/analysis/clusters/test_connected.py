@@ -46,6 +46,15 @@ def test_over_a_hundred_groups_are_found():
     assert score(truth, result.labels) == 1
 
 
+@pytest.mark.parametrize("columns", [4, 16])
+def test_two_groups_that_touch_are_parted_however_far_the_others_are(columns):
+    random = np.random.default_rng(0)
+    centers, truth = random.normal(0, 8, (4, columns)), random.integers(4, size=3000)
+    centers[1] = centers[0] + 5 / np.sqrt(columns)
+    labels = volviz.cluster(random.normal(centers[truth]), scaling="none").labels
+    assert adjusted_rand_score(truth, labels) > 0.95
+
+
 def test_one_ring_is_one_cluster():
     rows, truth = SHAPES["linked rings in noise"]
     result = volviz.cluster(rows[truth == 0], scaling="none")

@@ -18,7 +18,12 @@ from volviz.methods.connected.merging import (
 )
 from volviz.methods.connected.mixture import FEW_ROWS, FEWEST_ROWS, with_shared_covariance
 from volviz.methods.connected.separation import DISTINCT, separations
-from volviz.methods.connected.stability import Resolutions, lifetimes, stable_nodes
+from volviz.methods.connected.stability import (
+    Resolutions,
+    lasting_branches,
+    lifetimes,
+    stable_nodes,
+)
 from volviz.methods.neighbors.graph import NeighborGraph, inverse_dimensions
 from volviz.methods.neighbors.search import neighbors_within
 
@@ -73,7 +78,7 @@ def find_groups(X: NDArray, graph: NeighborGraph, seed: int = 0) -> Groups:
     elif graph.dimension < _FEW_DIMENSIONS:
         # Round groups that overlap have shallow valleys, but then two methods find the same ones.
         leaves = papers()
-        overlap = max(mean_overlap(leaves, tree.cut(fine)) for fine in (_FINE, _FINEST))
+        overlap = max(mean_overlap(leaves, cut) for cut in tree.fine_cuts())
         if _count(leaves) > _count(labels) and overlap > _AGREEMENT:
             return Groups(_count(leaves), leaves, depth)
 
@@ -99,14 +104,18 @@ class _LeafTree:
         links = link_groups(graph, graph.leaves)
         self._graph, self._counts, self._joins = graph, links.counts, join(links)
         self._has_shapes = graph.dimension < _FEW_DIMENSIONS
+        # How long the parts of one cloud last, as measured on normal and uniform ones.
+        self._by_chance = 1.2 + 3 / graph.dimension
         self._stable = self._nodes(_FOR_SHAPES) if self._has_shapes else self._stable_clouds()
 
-    def cut(self, resolutions: Resolutions) -> Labels:
-        return numbered(self._nodes(resolutions))
+    def fine_cuts(self) -> list[Labels]:
+        cuts = self._nodes(_FINE), self._nodes(_FINEST), self._branches(self._by_chance)
+        return list(map(numbered, cuts))
 
     def groups(self) -> Labels:
         """Return the stable nodes, each divided wherever a valley runs through it."""
-        pieces = numbered(np.minimum(self._stable, self._nodes(_FINEST)))
+        cuts = self._stable, self._nodes(_FINEST), self._branches(2 * self._by_chance)
+        pieces = numbered(np.minimum.reduce(cuts))
         depth = _DEPTH_IN_SHAPES if self._has_shapes else DISTINCT
         return merged_up_to_valleys(self._graph, pieces, self._stable, depth)
 
@@ -115,8 +124,7 @@ class _LeafTree:
         found: Floats = lifetimes(self._joins, self._counts)[self._stable[rows]]
         nodes, sizes = np.unique(self._stable[rows], return_counts=True)
         is_part = self._stable[rows] != nodes[sizes.argmax()]  # The core lasts while the rest join.
-        by_chance = 1.2 + 3 / self._graph.dimension  # Measured on normal and uniform clouds.
-        return bool(not is_part.any() or found[is_part].mean() < by_chance)
+        return bool(not is_part.any() or found[is_part].mean() < self._by_chance)
 
     def _stable_clouds(self) -> Indices:
         """Each of k equal groups has a cohesion of about k, so more groups need a finer look."""
@@ -128,6 +136,9 @@ class _LeafTree:
             if finest < 1.05 * resolutions.finest:
                 return nodes
             resolutions = resolutions._replace(finest=finest)
+
+    def _branches(self, least: float) -> Indices:
+        return lasting_branches(self._joins, self._counts, least)[self._graph.leaves]
 
     def _nodes(self, resolutions: Resolutions) -> Indices:
         return stable_nodes(self._joins, self._counts, resolutions)[self._graph.leaves]

@@ -16,6 +16,7 @@ from volviz.methods.connected.joining import Joins
 FEWEST_ROWS = 10
 
 _LIKENESS_POWER = 4
+_LEAST_SIDE = 0.2
 
 
 class Resolutions(NamedTuple):
@@ -44,6 +45,21 @@ def stable_nodes(joins: Joins, counts: Floats, resolutions: Resolutions) -> Indi
         apart = stabilities[left] + stabilities[right]
         if apart > stabilities[node]:
             stabilities[node], is_whole[node] = apart, False
+    return joins.cut(is_whole)
+
+
+def lasting_branches(joins: Joins, counts: Floats, least: float) -> Indices:
+    """Return for each leaf its node in the cut through every fork whose two sides last for `least`.
+
+    Two such groups are passed over by `stable_nodes` if, together, they are far from all others.
+    """
+    sizes = joins.summed(counts)
+    sides = sizes[joins.children]
+    is_lasting = (lifetimes(joins, counts) > least) & (sizes >= FEWEST_ROWS)
+    is_fork = is_lasting[joins.children].all(axis=1) & (sides.min(1) >= _LEAST_SIDE * sides.max(1))
+    is_whole = np.append(np.ones(len(counts), np.bool_), ~is_fork)
+    for node, (left, right) in enumerate(joins.children.tolist(), len(counts)):
+        is_whole[node] &= is_whole[left] and is_whole[right]
     return joins.cut(is_whole)
 
 
