@@ -1,6 +1,7 @@
 """Drives the workbench as a user does."""
 
 import io
+import os
 import shutil
 import signal
 import subprocess
@@ -34,8 +35,10 @@ class Server:
     def __init__(self, *arguments):
         self._errors = tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace")  # noqa: SIM115
         command = [sys.executable, "-m", "volviz", "view", "--no-browser", *map(str, arguments)]
+        self._drafts = tempfile.TemporaryDirectory()  # For a benchmark. A test has its own folder.
+        env = {"VOLVIZ_STATE_DIR": self._drafts.name, **os.environ}
         self.process = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=self._errors, text=True
+            command, stdout=subprocess.PIPE, stderr=self._errors, text=True, env=env
         )
         self.url = self.process.stdout.readline().strip()
         assert self.url.startswith("http"), self.errors

@@ -236,18 +236,17 @@ def view(data: Any = DEFAULT, **settings: Any) -> "Viewer":
     344
     >>> viewer.close()
     """
-    from volviz.analysis.sources import progressive_if_large
+    from volviz.analysis.first_look import with_first_look
     from volviz.web.viewer import open_viewer
 
     serving, settings = split_settings(Serving, settings)
     analysis = analyze(data, **settings)
     first = data[0] if isinstance(data, list | tuple) else data
     is_saved = isinstance(first, str | os.PathLike) and Path(first).suffix.lower() == ".toml"
-    if not is_saved and "steps" not in settings:
-        analysis = progressive_if_large(analysis)
-    if analysis.sampled:  # Once the server's loop runs, Ctrl-C would wait for a pass.
+    analysis, look = with_first_look(analysis, may_step=not is_saved and "steps" not in settings)
+    if look is None and analysis.sampled:  # On the server's loop, Ctrl-C would wait for a pass.
         analysis.shapes  # noqa: B018
-    return open_viewer(analysis, serving)
+    return open_viewer(analysis, serving, look)
 
 
 def progressive(data: Any = None, **settings: Any) -> "Progressive":

@@ -123,10 +123,15 @@ def progressive_if_large(analysis: Analysis) -> Analysis:
     """Return the analysis that shows something soonest: of a large table, its first step."""
     table = analysis.table
     is_large = analysis.sampled or len(table) * _width(table) > _PATIENT_CELLS
+    return progressive(analysis) if is_large else analysis
+
+
+def progressive(analysis: Analysis) -> Analysis:
+    """Return the analysis at its first step, unless work has been done on its clusters."""
     stepped = analysis.scene.with_settings_keeping_rows(steps=1)
     # Names and weights belong to the clusters of all rows, and a step may have others.
     is_bare = stepped.predecessor is None and analysis.scene.fit is None
-    return replace(analysis, scene=stepped) if is_large and is_bare else analysis
+    return replace(analysis, scene=stepped) if is_bare else analysis
 
 
 def _width(table: Table) -> int:

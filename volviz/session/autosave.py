@@ -113,6 +113,8 @@ def _work_in(scene: Scene) -> int:
     """Return a hash of what a user has chosen, without the camera and what can be fitted again."""
     parent = scene.parent and (_work_in(scene.parent), scene.parent.selection)
     bare = dict.fromkeys(["checksum", "last_seen", "fit", "parent", "predecessor"])
+    if scene.clustering.chosen_method != "split":  # A Live run steps by itself, and finds the same.
+        scene = scene.with_settings(steps=None)
     if isinstance(scene.selection, InCluster):  # It is one click away.
         scene = scene.selecting(None)
     scene = scene.model_copy(update={**bare, "camera": Camera(), "edits": scene.current_edits})

@@ -53,8 +53,9 @@ def build_page(server: Any, panels: list[Panel]) -> None:
             "mode_titles": MODE_TITLES,
         }
     )
+    looks = "{workbench: true, 'settings-open': settings_open, 'first-look': first_look}"
     with VAppLayout(server, vuetify_config=_VUETIFY, theme=("settings.theme",)):
-        with html.Div(classes=("{workbench: true, 'settings-open': settings_open}",)):
+        with html.Div(classes=(looks,)):
             with html.Header(classes="toolbar"):
                 flip = "settings_open = !settings_open"
                 button(
@@ -113,6 +114,9 @@ def _stage(panels: list[Panel]) -> None:
     component("volviz-modes", titles="mode_titles", value="settings.mode")
     with html.Div(classes="stage"):
         _place(panels)
+        with html.Div(v_if="first_look", classes="busy first-look-note", role="status"):
+            html.Span("A first look, at only {{ first_look.toLocaleString('en-US') }} rows")
+            button("Go on", "Analyse the whole table", "trigger('go_on')", v_if="!busy")
         with html.Div(v_if="busy", classes="busy", role="status"):
             v.VProgressCircular(
                 indeterminate=("busy.fraction === null",),

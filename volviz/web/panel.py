@@ -47,6 +47,8 @@ class Panel:
     title: ClassVar[str] = ""
     modes: ClassVar[tuple[str, ...]] = ()
     """The modes that it is there for. Empty means all."""
+    in_first_look: ClassVar[bool] = True
+    """Whether it is given the few rows that are shown while a large table is analysed."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
@@ -79,6 +81,12 @@ def action(method: Method) -> Method:
     """Let the page call a method by its name. A `VolvizError` becomes a message there."""
     method.is_action = True  # type: ignore[attr-defined]
     return method
+
+
+def early_action(method: Method) -> Method:
+    """Mark an action that needs no rows or clusters, and so works during the first look too."""
+    method.is_early = True  # type: ignore[attr-defined]
+    return action(method)
 
 
 def route(verb: str, path: str) -> Callable[[Method], Method]:

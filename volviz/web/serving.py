@@ -34,11 +34,14 @@ class Site:
     running : the task that ends when the server has stopped
     """
 
-    def __init__(self, analysis: Analysis, serving: Serving) -> None:
+    def __init__(
+        self, analysis: Analysis, serving: Serving, first_look: Analysis | None = None
+    ) -> None:
         ssl = ssl_files(serving)
         with ExitStack() as on_failure, _without_trame_flags():
             self._socket = on_failure.enter_context(_listen(serving.host, serving.port))
-            self.bench = Workbench(analysis, drafts_folder() if serving.autosave else None)
+            drafts = drafts_folder() if serving.autosave else None
+            self.bench = Workbench(analysis, drafts, first_look)
             report(DONE)
             self._listener: asyncio.Server | None = None
             self._closed = asyncio.Event()

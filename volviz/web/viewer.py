@@ -5,7 +5,9 @@ import os
 import shutil
 import sys
 import webbrowser
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -168,19 +170,20 @@ class Viewer:
         printer.text(f"<volviz workbench of {self._bench.session.shown.table.name}>")
 
 
-def open_viewer(analysis: Analysis, serving: Serving) -> Viewer:
+def open_viewer(analysis: Analysis, serving: Serving, first_look: Analysis | None = None) -> Viewer:
     """Serve a workbench: beside the work of an event loop that is running, or else until Ctrl-C."""
+    start = partial(_start, analysis, serving, first_look)
     try:
         asyncio.get_running_loop()
     except RuntimeError:
-        return _serve_until_interrupted(analysis, serving)
+        return _serve_until_interrupted(start, serving)
     if (kernel := cells.current_kernel()) is None:
-        site, viewer = _start(analysis, serving)
+        site, viewer = start()
         _announce(site.url, serving)
         return viewer
     run = cells.current_run(kernel)
     cells.close_replaced(run, serving.port)
-    site, viewer = _start(analysis, serving)
+    site, viewer = start()
     viewer._on_close.callback(cells.remember(run, site.port, viewer.close))
     if is_console():
         _announce(site.url, serving)
@@ -189,8 +192,10 @@ def open_viewer(analysis: Analysis, serving: Serving) -> Viewer:
     return viewer
 
 
-def _start(analysis: Analysis, serving: Serving) -> tuple[Site, Viewer]:
-    site = Site(analysis, serving)
+def _start(
+    analysis: Analysis, serving: Serving, first_look: Analysis | None
+) -> tuple[Site, Viewer]:
+    site = Site(analysis, serving, first_look)
     viewer = Viewer(site.bench, site.url)
     viewer._on_close.callback(site.close)
     return site, viewer
@@ -202,11 +207,11 @@ def _announce(url: str, serving: Serving) -> None:
         Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
 
-def _serve_until_interrupted(analysis: Analysis, serving: Serving) -> Viewer:
+def _serve_until_interrupted(start: Callable[[], tuple[Site, Viewer]], serving: Serving) -> Viewer:
     started: list[Viewer] = []
 
     async def serve() -> None:
-        site, viewer = _start(analysis, serving)
+        site, viewer = start()
         started.append(viewer)
         try:
             if await site.bench.server.ready:

@@ -24,14 +24,17 @@ from volviz.table.formats.databases.access import allow_query
 from volviz.web.access import key_guard
 from volviz.web.files import OpenFiles
 from volviz.web.page import build_page
-from volviz.web.panel import Handler, Panel, action, route
+from volviz.web.panel import Handler, Panel, action, early_action, route
 from volviz.web.panels import all_panels
 
 _STATIC = Path(__file__).with_name("static")
 
 
 class Workbench:
-    def __init__(self, analysis: Analysis, drafts: Path | None = None) -> None:
+    def __init__(
+        self, analysis: Analysis, drafts: Path | None = None, first_look: Analysis | None = None
+    ) -> None:
+        """A `first_look` is shown until the analysis is ready. The session never knows of it."""
         self.key = secrets.token_urlsafe(24)
         self.server = get_server(f"volviz-{secrets.token_hex(4)}", client_type="vue3")
         self.session = Session(analysis, self)
@@ -57,11 +60,15 @@ class Workbench:
         self.panels: list[Panel] = [panel(self) for panel in all_panels()]
         self._connect()
         build_page(self.server, self.panels)
-        self.prepare(analysis)()
+        if first_look is None:
+            self.prepare(analysis)()
+        else:
+            self._prepare(first_look, is_first_look=True)()
+            self.go_on()
 
     # What the page asks for
 
-    @action
+    @early_action
     def change(self, values: dict[str, Any]) -> None:
         """Change settings by their flat names."""
         self.state.message = None
@@ -86,7 +93,13 @@ class Workbench:
         self.state.dock = title
         self.session.refresh()
 
-    @action
+    @early_action
+    def go_on(self) -> None:
+        """Start the analysis behind a first look, or take it up again after it was cancelled."""
+        self.busy("Analysing the whole table", None)
+        self.session.refresh()
+
+    @early_action
     def cancel(self) -> None:
         self.session.cancel()
         self.show_settings()
@@ -96,7 +109,7 @@ class Workbench:
         self.state.message = None
         self.session.read_again()
 
-    @action
+    @early_action
     def heard(self) -> None:
         """Do nothing. The socket answers in order, so every earlier call has then been taken."""
 
@@ -117,12 +130,17 @@ class Workbench:
     # What the session tells
 
     def prepare(self, analysis: Analysis) -> Callable[[], None]:
+        return self._prepare(analysis, is_first_look=False)
+
+    def _prepare(self, analysis: Analysis, *, is_first_look: bool) -> Callable[[], None]:
+        panels = [panel for panel in self.panels if panel.in_first_look or not is_first_look]
         prepared = [
-            (panel, panel.prepare(analysis)) for panel in self.panels if panel.is_in_use(analysis)
+            (panel, panel.prepare(analysis)) for panel in panels if panel.is_in_use(analysis)
         ]
 
         def show() -> None:
             with self.state:
+                self.state.first_look = len(analysis.table) if is_first_look else None
                 for panel, value in prepared:
                     panel.show(value)
                 self.show_settings()
@@ -211,6 +229,8 @@ class Workbench:
     def _telling(self, method: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(method)
         def run(*arguments: Any) -> Any:
+            if self.state.first_look and not getattr(method, "is_early", False):
+                return None
             try:
                 return method(*arguments)
             except VolvizError as error:

@@ -28,7 +28,7 @@ from volviz.scene.model import split_settings
 from volviz.scene.rules import Combination, Lasso, Neurons
 from volviz.scene.sections import STAGE_MODES, Camera
 from volviz.scene.som import TITLES
-from volviz.web.panel import Bench, Panel, action, route
+from volviz.web.panel import Bench, Panel, action, early_action, route
 from volviz.web.widgets import component
 
 _MOST_TOOLTIP_LINES = 14
@@ -86,7 +86,7 @@ class StagePanel(Panel):
         image.save(content, "JPEG", quality=88 if draft else 96, subsampling=0)
         return web.Response(body=content.getvalue(), content_type="image/jpeg")
 
-    @action
+    @early_action
     def tell_painter(self, in_browser: bool, software: bool) -> None:
         """Hear who draws, and whether the browser lacks a graphics card."""
         software = bool(software) if in_browser else offscreen().is_software
@@ -100,7 +100,7 @@ class StagePanel(Panel):
         shown = self.session.shown
         return closing_in(shown, self.picture, shown.clusters.node(key))
 
-    @action
+    @early_action
     def rest_camera(self, values: dict[str, Any]) -> None:
         self.session.move_camera(split_settings(Camera, values, only=True)[0])
         self.bench.show_settings()

@@ -19,10 +19,12 @@ class _Shown(NamedTuple):
 class DraftsPanel(Panel):
     place = "inspector"
     order = 0
+    in_first_look = False
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._has_failed = False
+        self.state.update({"offer": None, "unsaved": False})
         loop = asyncio.get_running_loop()
 
         def hear(error: VolvizError | None) -> None:

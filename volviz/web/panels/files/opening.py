@@ -15,7 +15,7 @@ from volviz.scene.files import load_scene
 from volviz.scene.model import Scene
 from volviz.table.formats.databases.access import HOW_TO_ALLOW, allow, allow_query, is_allowed
 from volviz.web.files import TOO_LARGE
-from volviz.web.panel import Bench, Panel, action, route
+from volviz.web.panel import Bench, Panel, early_action, route
 from volviz.web.panels.controls.data import reading_controls
 from volviz.web.widgets import button, component, folded
 
@@ -100,7 +100,7 @@ class OpeningPanel(Panel):
         )
         return web.Response(text=path.name)
 
-    @action
+    @early_action
     def open_uploads(self, names: list[str]) -> None:
         """Open the scene among the files or, if there is none, those of one kind as a table."""
         files, current = self.bench.files, self.session.scene
@@ -115,7 +115,7 @@ class OpeningPanel(Panel):
             )
             self.state.settings_tab = "Data"
 
-    @action
+    @early_action
     def open_example(self, name: str) -> None:
         if name in bundled_scenes():
             self._open(
@@ -124,7 +124,7 @@ class OpeningPanel(Panel):
                 )
             )
 
-    @action
+    @early_action
     def retry(self, values: dict[str, Any]) -> None:
         if self._refused is not None:
             scene = self.bench.files.confined(self._refused.with_settings(**values))
@@ -132,7 +132,7 @@ class OpeningPanel(Panel):
                 allow_query(scene.reading)
             self._open(scene)
 
-    @action
+    @early_action
     def allow_query(self) -> None:
         if self._refused is not None:
             allow(self._refused.reading)
