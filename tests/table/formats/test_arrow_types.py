@@ -46,6 +46,8 @@ CELLS = {
     **{getattr(pa, f"uint{bits}")(): whole(bits, False) for bits in (8, 16, 32, 64)},
     pa.float16(): st.floats(width=16, allow_nan=False).map(np.float16),
     **{getattr(pa, f"float{n}")(): st.floats(width=n, allow_nan=False) for n in (32, 64)},
+    pa.decimal32(7, 2): exact(7, 2),
+    pa.decimal64(18, 0): exact(18, 0),
     pa.decimal128(38, 0): exact(38, 0),
     pa.decimal128(30, 9): exact(30, 9),
     pa.decimal256(30, 2): exact(30, 2),
@@ -78,8 +80,6 @@ CELLS = {
     pa.bool8(): st.integers(0, 1),
     pa.fixed_shape_tensor(pa.float32(), [2]): PAIR,
 }
-if pa.cpp_version_info.major >= 22:  # No earlier one can put these in a Parquet file.
-    CELLS |= {pa.decimal32(7, 2): exact(7, 2), pa.decimal64(18, 0): exact(18, 0)}
 
 
 def labelled(table, path):
@@ -94,6 +94,14 @@ def as_parquet(table):
     return content.getvalue()
 
 
+def fits_in_parquet(kind):
+    """An older PyArrow cannot write every type, so it cannot make that part of the input."""
+    try:
+        return bool(as_parquet(pa.table({"c": pa.nulls(1, kind)})))
+    except pa.ArrowNotImplementedError:
+        return False
+
+
 @settings(
     max_examples=6,
     derandomize=True,
@@ -105,6 +113,8 @@ def as_parquet(table):
 def test_every_arrow_type_comes_back_from_parquet_as_it_went_in(tmp_path, data, rows):
     arrays = {}
     for kind, cells in CELLS.items():
+        if not fits_in_parquet(kind):
+            continue
         drawn = data.draw(st.lists(cells | st.none(), min_size=rows, max_size=rows))
         stored = pa.array(drawn, getattr(kind, "storage_type", kind))
         is_extension = hasattr(kind, "wrap_array")

@@ -135,7 +135,9 @@ def test_a_damaged_part_is_named_by_the_worker_that_meets_it(joined, tmp_path):
     parts = write_parts(sorted_groups(6_000), tmp_path / "parts", 3)
     analysis = joined(parts, **SETTINGS)
     assert analysis.sampled
-    (parts / "part-1.parquet").write_bytes(b"PAR1")
+    before = (part := parts / "part-1.parquet").stat()
+    part.write_bytes(bytes(before.st_size))  # As a failing disk does: the size and the time stay.
+    os.utime(part, ns=(before.st_atime_ns, before.st_mtime_ns))
     with pytest.raises(VolvizError, match=r"part-1\.parquet is cut short or damaged"):
         write_labelled(analysis, tmp_path / "out.csv")
     assert list(tmp_path.iterdir()) == [parts]
