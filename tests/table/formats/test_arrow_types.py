@@ -94,10 +94,10 @@ def as_parquet(table):
     return content.getvalue()
 
 
-def fits_in_parquet(kind):
+def fits_in_parquet(array):
     """An older PyArrow cannot write every type, so it cannot make that part of the input."""
     try:
-        return bool(as_parquet(pa.table({"c": pa.nulls(1, kind)})))
+        return bool(as_parquet(pa.table({"c": array})))
     except pa.ArrowNotImplementedError:
         return False
 
@@ -113,12 +113,12 @@ def fits_in_parquet(kind):
 def test_every_arrow_type_comes_back_from_parquet_as_it_went_in(tmp_path, data, rows):
     arrays = {}
     for kind, cells in CELLS.items():
-        if not fits_in_parquet(kind):
-            continue
         drawn = data.draw(st.lists(cells | st.none(), min_size=rows, max_size=rows))
         stored = pa.array(drawn, getattr(kind, "storage_type", kind))
         is_extension = hasattr(kind, "wrap_array")
         arrays[f"c{len(arrays)}"] = kind.wrap_array(stored) if is_extension else stored
+    arrays = {name: array for name, array in arrays.items() if fits_in_parquet(array)}
+    assert len(arrays) >= len(CELLS) - 8
     source = tmp_path / "in.parquet"
     source.write_bytes(as_parquet(pa.table(arrays)))
     table = read_table(source)

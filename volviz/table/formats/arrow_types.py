@@ -151,7 +151,8 @@ def _cast(cells: Any, kind: Any) -> Any:
         return _cast(pc.run_end_decode(cells), kind)
     if types.is_dictionary(kind) and not types.is_dictionary(cells.type):
         return _cast(cells, kind.value_type).dictionary_encode().cast(kind)
-    if any(
+    is_map_as_list = types.is_map(kind) and not types.is_map(cells.type)  # As Polars 1 holds it.
+    if is_map_as_list or any(
         types.is_list_view(each) or types.is_large_list_view(each) for each in (cells.type, kind)
     ):
         return pa.chunked_array([pa.array(cells.to_pylist(), kind)])
