@@ -95,11 +95,12 @@ def as_parquet(table):
 
 
 def fits_in_parquet(array):
-    """An older PyArrow cannot write every type, so it cannot make that part of the input."""
+    """An older PyArrow cannot write and read back every column, even without volviz."""
     try:
-        return bool(as_parquet(pa.table({"c": array})))
-    except pa.ArrowNotImplementedError:
+        parquet.read_table(io.BytesIO(as_parquet(pa.table({"c": array}))))
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
         return False
+    return True
 
 
 @settings(

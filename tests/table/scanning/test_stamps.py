@@ -66,6 +66,6 @@ def test_the_page_offers_to_read_it_again(workbench, tmp_path):
     assert "400 (Bad Request)" in bench.problems.pop()
 
     bench.click("Read it again")
-    assert bench.state("settings")["names"] == {}
+    assert bench.state("settings")["names"] == {"1": "Largest"}
     table = pl.read_csv(bench.download(tmp_path, "Export", "Labelled table (CSV)"))
     assert table["id"].to_list() == list(range(8_000))
