@@ -15,8 +15,12 @@ from benchmarks.timing import verdict
 
 def run(*arguments: object, **environment: str) -> tuple[float, int]:
     """Return a command's seconds, and the peak of its resident memory in bytes."""
+    return run_python("-m", "volviz", *arguments, **environment)
+
+
+def run_python(*arguments: object, **environment: str) -> tuple[float, int]:
     start, peak = perf_counter(), 0
-    command = [sys.executable, "-m", "volviz", *map(str, arguments)]
+    command = [sys.executable, *map(str, arguments)]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     process = psutil.Popen(command, env=os.environ | environment, **quiet)
     while process.poll() is None:

@@ -22,7 +22,9 @@ def counts(cells: int, genes: int, depth: int) -> tuple[sparse.csr_matrix, NDArr
         return random.normal(0, 1.2, (count, genes)) * (random.random((count, genes)) < share)
 
     levels = np.exp(
-        random.normal(0, 1.8, genes) + changes(3, 0.1)[np.arange(_TYPES) % 3] + changes(_TYPES, 0.04)
+        random.normal(0, 1.8, genes)
+        + changes(3, 0.1)[np.arange(_TYPES) % 3]
+        + changes(_TYPES, 0.04)
     )
     shares = np.geomspace(1, 8, _TYPES)
     types = random.choice(_TYPES, cells, p=shares / shares.sum())
@@ -38,13 +40,12 @@ def counts(cells: int, genes: int, depth: int) -> tuple[sparse.csr_matrix, NDArr
     return sparse.vstack(parts, "csr"), types
 
 
-def write_gene_csv(path: Path, cells: int, genes: int) -> Path:
-    """Write logarithms of normalized counts to three decimals, and their `truth`."""
+def write_gene_csv(path: Path, cells: int, genes: int) -> NDArray[np.int64]:
+    """Write logarithms of normalized counts to three decimals, and return the cells' types."""
     matrix, types = counts(cells, genes, depth=10_000)
     values = np.log1p(matrix.toarray().astype(float) * 1e4 / np.asarray(matrix.sum(axis=1)))
-    frame = pl.DataFrame(values.round(3), _names(genes), orient="row")
-    frame.with_columns(truth=types).write_csv(path)
-    return path
+    pl.DataFrame(values.round(3), _names(genes), orient="row").write_csv(path)
+    return types
 
 
 def write_h5ad(path: Path, cells: int, genes: int) -> NDArray[np.int64]:

@@ -32,3 +32,18 @@ def hdbscan(rows: NDArray) -> NDArray[np.intp]:
     if (labels < 0).all():
         return np.zeros_like(labels)
     return labels[labels >= 0][KDTree(rows[labels >= 0]).query(rows)[1]]
+
+
+def scanpy_leiden(path: str) -> NDArray[np.intp]:
+    """Run the steps of Scanpy's clustering tutorial, up to Leiden and UMAP."""
+    import scanpy as sc
+
+    data = sc.read_h5ad(path)
+    sc.pp.normalize_total(data)
+    sc.pp.log1p(data)
+    sc.pp.highly_variable_genes(data, n_top_genes=2_000)
+    sc.tl.pca(data)
+    sc.pp.neighbors(data)
+    sc.tl.umap(data)
+    sc.tl.leiden(data, flavor="igraph", n_iterations=2)
+    return data.obs["leiden"].cat.codes.to_numpy()

@@ -71,7 +71,11 @@ def test_a_full_disk_gives_one_line_for_every_format_and_leaves_nothing(parts, t
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    lines = [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
+    lines = [
+        line
+        for line in done.stderr.splitlines()
+        if not line.startswith("Compiling") and not line.endswith(" ...")
+    ]
     names = [command.split()[-1] for command in commands]
     assert lines == [f"Error: Cannot write {name}: File too large." for name in names]
     assert list(tmp_path.iterdir()) == [parts]

@@ -39,7 +39,11 @@ def test_render_needs_no_display_and_prints_no_noise(tmp_path):
         "-m", "volviz", "render", "wine", "-o", tmp_path / "w.png", "--size", "500x300"
     )
     assert run.stdout.strip() == str(tmp_path / "w.png")
-    used, skipped = (line for line in run.stderr.splitlines() if "Compiling" not in line)
+    used, skipped = (
+        line
+        for line in run.stderr.splitlines()
+        if "Compiling" not in line and not line.endswith(" ...")
+    )
     assert "Clustered 13 columns" in used and "standard" in used and '"cultivar"' in skipped
     pixels = np.asarray(Image.open(tmp_path / "w.png")).astype(int)
     assert pixels.shape == (300, 500, 3)

@@ -63,8 +63,8 @@ class Analysis(Fitted):
         if (outer := scene.outer) is not None:
             return self.cached(_inside, self.of(outer.resampled(scene.live.sample_rows)))
         if scene.data is not None or scene.reading.database is not None:
-            size = scene.live.sample_rows
-            return self.cached(_read, scene.data, scene.reading, size, self.engine)
+            size, as_earlier = scene.live.sample_rows, scene.features.column_choice == "earlier"
+            return self.cached(_read, scene.data, scene.reading, size, self.engine, as_earlier)
         if self.memory is None:
             raise VolvizError('The scene names no table. Add a line such as: data = "table.csv"')
         return self.cached(as_dataset, self.memory)
@@ -186,9 +186,11 @@ class Analysis(Fitted):
         return self.data_notes + self.layout.notes
 
 
-def _read(path: Path | None, reading: Reading, sample_rows: int | None, engine: Engine) -> Dataset:
+def _read(
+    path: Path | None, reading: Reading, sample_rows: int | None, engine: Engine, as_earlier: bool
+) -> Dataset:
     report(f"Reading {path.name if path else 'the database'}")
-    return as_dataset(open_table(path, reading, sample_rows, engine))
+    return as_dataset(open_table(path, reading, sample_rows, engine, as_earlier=as_earlier))
 
 
 def _inside(outer: Analysis) -> Dataset:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from volviz.base.errors import counted
+from volviz.base.progress import counting
 from volviz.table.blocks import Block, is_sparse
 from volviz.table.columns import Column, Vector, elements_of
 from volviz.table.formats.raw import RawTable, check_width
@@ -40,7 +41,8 @@ def parse_table(raw: RawTable, reading: Reading, name: str) -> tuple[Table, list
             replace(parser, keeps_text=True) if series.dtype == pl.String else parser
             for parser, series in zip(parsers, cells, strict=True)
         ]
-    columns = [parser.apply(series) for parser, series in zip(parsers, cells, strict=True)]
+    pairs = zip(parsers, counting("Reading the columns", cells, 20), strict=True)
+    columns = [parser.apply(series) for parser, series in pairs]
     notes += parser_notes + review_columns(frame, parsers, columns)
     notes += _blank_codes(cells, parsers, columns, reading)
     annotate(columns, raw)

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.base.arrays import Indices
+from volviz.base.progress import report
 
 Matrix: TypeAlias = Any
 """A two-dimensional NumPy array, or a SciPy CSR array."""
 
 _CHUNK_CELLS = 2**22
+_FEW_COLUMNS = 500  # For more, a second copy of a sparse array, by column, is worth its memory.
 
 
 def is_sparse(values: Matrix) -> bool:
@@ -45,6 +47,7 @@ class Block:
         elif values.dtype.kind == "f" and values.dtype.itemsize != 8:
             values = values.astype(np.float32 if values.dtype.itemsize < 8 else float, copy=False)
         self.values = values.astype(values.dtype.newbyteorder("="), copy=False)
+        self._columns_read = 0
         self.name = name
         self.is_vector = is_vector
         self.names = tuple(names or (f"{name}.{n}" for n in range(1, values.shape[1] + 1)))
@@ -59,6 +62,9 @@ class Block:
     def column(self, index: int) -> NDArray[Any]:
         if not is_sparse(self.values):
             return np.ascontiguousarray(self.values[:, index])
+        self._columns_read += 1
+        if self._columns_read <= _FEW_COLUMNS:
+            return _searched_column(self.values, index)
         stored = self._by_column
         span = slice(*stored.indptr[index : index + 2])
         values = np.zeros(self.height, stored.dtype)
@@ -74,8 +80,12 @@ class Block:
         """Which cells are missing, or None if none is."""
         values = self.values
         stored = values.data if is_sparse(values) else values
-        if stored.dtype.kind != "f" or not (gaps := ~np.isfinite(stored)).any():
+        if (
+            stored.dtype.kind != "f"
+            or np.isfinite([stored.min(initial=0), stored.max(initial=0)]).all()
+        ):
             return None
+        gaps = ~np.isfinite(stored)
         if is_sparse(values):
             return type(values)((gaps, values.indices, values.indptr), values.shape)
         return gaps
@@ -92,9 +102,7 @@ class Block:
         total, low, high = np.zeros(width), np.full(width, np.nan), np.full(width, np.nan)
         present = np.maximum(self.height - self.missing, 1)
         if is_sparse(self.values) and self.gaps is None:
-            stored = self._by_column
-            total = stored.astype(float).sum(axis=0) / present
-            return np.array([total, stored.min(axis=0).toarray(), stored.max(axis=0).toarray()])
+            return _sparse_figures(self.values)
         step = max(1, _CHUNK_CELLS // width)
         for start in range(0, self.height, step):
             chunk = dense(self.values[start : start + step]).astype(float)
@@ -106,3 +114,32 @@ class Block:
     @cached_property
     def _by_column(self) -> Matrix:
         return self.values.tocsc()
+
+
+def _searched_column(values: Matrix, index: int) -> NDArray[Any]:
+    """Return one column of a CSR array, by bisecting the sorted indices of all rows at once."""
+    column = np.zeros(values.shape[0], values.dtype)
+    rows = np.flatnonzero(sizes := np.diff(values.indptr))
+    places, sizes = values.indptr[rows], sizes[rows]
+    while (halves := sizes // 2).any():
+        places += halves * (values.indices[places + halves] <= index)
+        sizes -= halves
+    found = values.indices[places] == index
+    column[rows[found]] = values.data[places[found]]
+    return column
+
+
+def _sparse_figures(values: Matrix) -> NDArray[np.float64]:
+    height, width = values.shape
+    total, counts = np.zeros((2, width))
+    low, high = np.full(width, np.inf), np.full(width, -np.inf)
+    for start in range(0, values.nnz, _CHUNK_CELLS):
+        report("Summing up the columns", start / values.nnz)
+        span = slice(start, start + _CHUNK_CELLS)
+        columns, stored = values.indices[span].astype(np.intp), values.data[span].astype(float)
+        total += np.bincount(columns, stored, width)
+        counts += np.bincount(columns, minlength=width)
+        np.minimum.at(low, columns, stored)
+        np.maximum.at(high, columns, stored)
+    zeros = np.where(counts < height, 0, np.nan)
+    return np.array([total / height, np.fmin(low, zeros), np.fmax(high, zeros)])

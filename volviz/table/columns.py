@@ -26,6 +26,7 @@ Role = Literal[
 """What a file says that a column is for. It steers the default columns and their scaling."""
 
 _EPOCH = datetime(1970, 1, 1)
+_SHORT = 100_000
 _MOST_LABELS = 200
 _SHOWN_ELEMENTS = 3
 _PER_ROW = ("remainder", "original", "censored", "compensated")
@@ -84,9 +85,12 @@ class Column:
     @cached_property
     def missing(self) -> int:
         """The number of cells that are empty, NaN or infinite."""
-        if self.series.dtype.is_float():
-            return len(self) - int(self.series.is_finite().sum())
-        return self.series.null_count()
+        series = self.series
+        if not series.dtype.is_float():
+            return series.null_count()
+        if len(series) < _SHORT:  # Polars takes longer to plan this than NumPy takes to do it.
+            return len(series) - int(np.count_nonzero(np.isfinite(series.to_numpy())))
+        return len(series) - int(series.is_finite().sum())
 
     @cached_property
     def values(self) -> NDArray[np.float64]:

@@ -1,11 +1,12 @@
 """Reading a file, a database, a frame or an array into a `Table`, in the shape that is wanted."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from volviz.base.errors import VolvizError, did_you_mean
-from volviz.base.progress import report
+from volviz.base.progress import report, waiting
 from volviz.table.assembly import parse_table
 from volviz.table.formats.arrays import read_object
 from volviz.table.formats.columnar import is_parquet_folder
@@ -41,7 +42,8 @@ def read_table(source: Any, reading: Reading = _GUESS_EVERYTHING) -> Table:
 
 def _read_source(source: Any, reading: Reading) -> tuple[RawTable, str]:
     if source is None and reading.database is not None:
-        return read_postgres(reading.database, reading), database_name(reading.database)
+        name = database_name(reading.database)
+        return waiting(f"Reading {name}", partial(read_postgres, reading.database, reading)), name
     if not isinstance(source, str | os.PathLike):
         if reading.more_files or reading.query:
             raise VolvizError("more_files and query go with a file, not with a frame or an array.")
@@ -124,6 +126,6 @@ def _read_path(path: Path, reading: Reading) -> RawTable:
             return read_file(path.read_bytes(), reading, name)
         if not (path.is_file() or path.is_dir()):
             raise VolvizError(f"Cannot read {path}: it is not an ordinary file.")
-        return read_file(path, reading, name)
+        return waiting(f"Reading {name}", partial(read_file, path, reading, name))
     except OSError as error:
         raise VolvizError(f"Cannot read {path}: {error.strerror or error}.") from error

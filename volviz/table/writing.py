@@ -5,6 +5,7 @@ import io
 import shutil
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from functools import partial
 from math import prod
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,11 +16,12 @@ import polars.selectors as cs
 
 from volviz.base.errors import VolvizError
 from volviz.base.files import replacing
-from volviz.base.progress import report
+from volviz.base.progress import report, waiting
 from volviz.table.blocks import Block, is_sparse
 from volviz.table.columns import Vector
 from volviz.table.formats.arrow_types import as_written, to_arrow
 from volviz.table.formats.flattening import bytes_as_text, fields_of
+from volviz.table.formats.large_parquet import cells_per_row
 from volviz.table.formats.libraries import library
 from volviz.table.formats.raw import unique_names
 from volviz.table.formats.science.anndata_writing import write_anndata
@@ -37,6 +39,7 @@ SUFFIXES = (*SEPARATORS, ".parquet", ".xlsx", ANNDATA)
 MOST_DENSE_CELLS = 100_000_000
 """A sparse matrix with more cells than this is written only to an .h5ad file."""
 
+_GROUP_CELLS = 2**22
 _UNKNOWN = Origin()
 
 
@@ -123,7 +126,8 @@ def write_text(
     frame: pl.DataFrame, path: Path, origin: Origin, separator: str, *, header: bool = True
 ) -> None:
     safe = defuse_formulas(as_scalars(frame, origin))
-    safe.write_csv(path, separator=separator, include_header=header)
+    write = partial(safe.write_csv, path, separator=separator, include_header=header)
+    waiting("Writing the table", write)
 
 
 def mark_encoding(path: Path) -> None:
@@ -138,7 +142,8 @@ def mark_encoding(path: Path) -> None:
 
 def write_parquet(frame: pl.DataFrame, path: Path, origin: Origin) -> None:
     if origin.arrow_schema is None:
-        return frame.write_parquet(path)
+        write = partial(frame.write_parquet, path, row_group_size=_group_rows(frame))
+        return waiting("Writing the table", write)
     return write_parquet_batches([frame], path, origin)
 
 
@@ -154,9 +159,18 @@ def write_parquet_batches(frames: Iterable[pl.DataFrame], path: Path, origin: Or
                 writer = writer or stack.enter_context(
                     parquet.ParquetWriter(path, batch.schema, compression="zstd")
                 )
-                writer.write_table(batch)
+                step = _group_rows(frame) or 2**20
+                for start in range(0, max(len(batch), 1), step):
+                    report("Writing the table", start / max(len(batch), 1))
+                    writer.write_table(batch.slice(start, step))
         except (ArrowException, ValueError) as error:
             raise OSError(str(error).splitlines()[0]) from error
+
+
+def _group_rows(frame: pl.DataFrame) -> int | None:
+    """Return how many long rows to encode at once, which takes several times their memory."""
+    width = sum(cells_per_row(frame.lazy()).values())
+    return max(_GROUP_CELLS // width, 2_000) if width > 100 else None
 
 
 def as_scalars(frame: pl.DataFrame, origin: Origin) -> pl.DataFrame:

@@ -27,6 +27,7 @@ KINDS = {
     "directions": (BLOBS * RANDOM.uniform(0.1, 3, (300, 1)), "cosine"),
     "two directions": ((BLOBS * RANDOM.uniform(0.1, 3, (300, 1)))[GROUPS < 2], "cosine"),
     "counts": (COUNTS, "counts"),
+    "logged counts": (np.log1p(np.tile(COUNTS // 3, 7) * np.geomspace(0.01, 1, 1050)), "none"),
     "percentages": (PARTS, "clr"),
     "markers": (dict(zip(["CD3", "CD4", "CD8", "CD19"], GLOW.T, strict=True)), "arcsinh"),
 }

@@ -88,7 +88,8 @@ class Evidence:
 
     def share_a_unit(self) -> bool:
         """Say whether the columns are the elements of an embedding, pixels or the like."""
-        if self.is_sparse:
+        is_genome = self.width >= 10 * _WIDE and self.lows.min() >= 0
+        if self.is_sparse or (is_genome and np.mean(self.values == 0) > 0.5):
             return True
         stems = {numbered_stem(column.name) for column in self.columns}
         if len(stems) == 1 and str(stems.copy().pop()).lower() in ("pc", "x_pca", "pca"):

@@ -26,6 +26,7 @@ from volviz.table.notes import ColumnNotes, listed
 from volviz.table.options import Features, Scaling
 
 _AFFORDABLE_LOSS = 0.1
+_CENTER_ROWS = 5_000
 _SAMPLE_ROWS, _SAMPLE_CELLS = 20_000, 25_000_000
 
 
@@ -119,6 +120,8 @@ def _fit_scales(
         group = ColumnGroup(numbers)
         stays_sparse = group.is_sparse and scaling != "clr"
         size = _sample_size(len(numbers) // 10 if stays_sparse else len(numbers))
+        size = size if plan.variable_columns else min(size, _CENTER_ROWS)
+        report("Measuring the columns")
         sample = group.read(sample_rows(rows, size))
         if scaling == "cosine" or scaling == "clr" or scaling == "counts":
             row_scale, notes = fit_row_scale(scaling, tuple(c.name for c in numbers), sample)
@@ -165,7 +168,6 @@ def _weights(table: Table, scaler: Scaler, stated: dict[str, float]) -> tuple[Fl
 
 def _with_components(scaler: Scaler, table: Table, rows: Indices, plan: FeaturePlan) -> Scaler:
     sample, _ = scaler.transform(table, sample_rows(rows, _sample_size(scaler.width)))
-    report("Finding the principal components")
     directions, spreads = leading_components(sample, plan.components)
     if plan.scaling == "whiten":
         directions /= np.where(spreads > 0, spreads, 1)[:, None]

@@ -21,6 +21,7 @@ VERY_WIDE = 2_000
 
 COMPONENTS = 50
 
+_MOST_CELLS = 50_000_000  # Beyond this, a second copy of a wide table is not worth its memory.
 _MAX_NAMED_LEVELS = 500
 _MOST_LISTED = 12
 _EFFECTS: dict[Scaling, str] = {
@@ -131,7 +132,8 @@ def plan_features(
 
     is_auto = features.scaling == "auto"
     scaling = verdict.scaling if is_auto else features.scaling
-    variable, components = _reduction(numbers, len(columns), scaling, features)
+    variable, components = _reduction(numbers, len(columns), len(table), scaling, features)
+    is_large = len(numbers) > VERY_WIDE or len(numbers) * len(table) > _MOST_CELLS
     in_blocks = any(isinstance(column, Element) for column in numbers)
     return FeaturePlan(
         columns=columns,
@@ -141,13 +143,13 @@ def plan_features(
         compensate=features.compensate and any(c.compensated is not None for c in numbers),
         variable_columns=variable,
         components=components,
-        is_bulk=(in_blocks or len(numbers) > VERY_WIDE) and features.column_choice == "auto",
+        is_bulk=(in_blocks or is_large) and features.column_choice == "auto",
         remarks=tuple(remarks),
     )
 
 
 def _reduction(
-    numbers: list[Column], width: int, scaling: Scaling, features: Features
+    numbers: list[Column], width: int, rows: int, scaling: Scaling, features: Features
 ) -> tuple[int, int]:
     """Return how many variable columns and how many components to keep. 0 is no such step."""
     group = ColumnGroup(numbers)
@@ -158,8 +160,8 @@ def _reduction(
         comparable = scaling in ("counts", "none", "clr") and not is_vector
         variable = VERY_WIDE if comparable or group.is_sparse else 0
     if components == "auto":
-        is_thin = group.is_sparse or scaling == "counts"
-        components = COMPONENTS if width > (2 * COMPONENTS if is_thin else VERY_WIDE) else 0
+        is_costly = group.is_sparse or scaling == "counts" or rows * width > _MOST_CELLS
+        components = COMPONENTS if width > (2 * COMPONENTS if is_costly else VERY_WIDE) else 0
     return variable if variable < len(numbers) else 0, min(components, width)
 
 

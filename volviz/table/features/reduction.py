@@ -3,6 +3,7 @@
 import numpy as np
 
 from volviz.base.arrays import Floats, Indices
+from volviz.base.progress import report
 from volviz.table.blocks import Matrix, is_sparse
 
 _TREND_BINS = 20
@@ -13,10 +14,10 @@ _POWER_STEPS = 4
 def moments(values: Matrix) -> tuple[Floats, Floats]:
     """Return the mean and the variance of each column, without its gaps."""
     if is_sparse(values):
-        values = values.copy()
-        values.data[np.isnan(values.data)] = 0
-        means = values.mean(axis=0)
-        return means, np.maximum((values * values).mean(axis=0) - means**2, 0)
+        (height, width), stored = values.shape, np.where(np.isnan(values.data), 0, values.data)
+        means = np.bincount(values.indices, stored, width) / height
+        squares = np.bincount(values.indices, np.square(stored, out=stored), width) / height
+        return means, np.maximum(squares - means**2, 0)
     present = ~np.isnan(values)
     if present.all():
         return values.mean(axis=0), values.var(axis=0)
@@ -51,7 +52,8 @@ def leading_components(values: Matrix, count: int) -> tuple[Floats, Floats]:
     """
     width = min(count + _EXTRA_DIRECTIONS, *values.shape)
     basis = np.random.default_rng(0).standard_normal((values.shape[1], width), np.float32)
-    for _ in range(_POWER_STEPS):
+    for step in range(_POWER_STEPS):
+        report("Finding principal components", step / _POWER_STEPS)
         basis = values.T @ np.linalg.qr(values @ basis)[0]
         basis /= np.maximum(np.abs(basis).max(), np.finfo(np.float32).tiny)
     projected = np.linalg.qr(values @ basis)[0].T @ values

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from volviz.base.arrays import Floats
+from volviz.base.arrays import Floats, Indices
 from volviz.base.errors import VolvizError
 from volviz.table.blocks import Matrix, dense, is_sparse
 from volviz.table.notes import Note, listed
@@ -35,17 +35,24 @@ class RowScale:
     floors: Floats
     total: float
 
-    def apply(self, values: Matrix) -> Matrix:
-        """Scale (m, d) rows, perhaps in place. Only clr makes a sparse array dense."""
+    def apply(self, values: Matrix, kept: Indices | None = None) -> Matrix:
+        """Return the `kept` columns of (m, d) rows, scaled, perhaps in place.
+
+        Only clr makes a sparse array dense.
+        """
         values = _filled(values, self.fills)
         if self.method == "clr":
             values = dense(values)
             logarithms = np.log(np.where(values > 0, values, self.floors))
-            return logarithms - logarithms.mean(axis=1, keepdims=True)
+            logarithms -= logarithms.mean(axis=1, keepdims=True)
+            return logarithms if kept is None else logarithms[:, kept]
         stored = values.data if is_sparse(values) else values
         if self.method == "counts":
             np.maximum(stored, 0, out=stored)
         sizes = _sizes(values, self.method)
+        if kept is not None:
+            values = values[:, kept]
+            stored = values.data if is_sparse(values) else values
         factors = (1.0 if self.method == "cosine" else self.total) / np.where(sizes > 0, sizes, 1)
         stored *= factors.repeat(np.diff(values.indptr)) if is_sparse(values) else factors[:, None]
         if self.method == "counts":
@@ -65,14 +72,15 @@ class RowScale:
 def fit_row_scale(
     method: RowScaling, names: tuple[str, ...], sample: Matrix
 ) -> tuple[RowScale, list[Note]]:
-    """Fit a row scaling on a sample of the rows of the columns `names`."""
+    """Fit a row scaling on a sample of the rows of the columns `names`, and fill its gaps."""
     if len(names) < 2:
         raise VolvizError(f"--scaling {method} compares the numbers of a row, so it needs two.")
     fills = floors = np.zeros(len(names))
     if not is_sparse(sample):
         fills = _medians(sample)
-    values, notes = _filled(sample.copy(), fills), []
-    if method == "counts" and (negative := np.flatnonzero((values < 0).sum(axis=0))).size:
+    values, notes = _filled(sample, fills), []
+    if method == "counts" and (values.data if is_sparse(values) else values).min(initial=0) < 0:
+        negative = np.flatnonzero((values < 0).sum(axis=0))
         raise VolvizError(
             f"Counts cannot be negative, but {listed(names[index] for index in negative)} "
             f"{'is' if len(negative) == 1 else 'are'}. Choose another --scaling."
@@ -104,7 +112,11 @@ def _medians(values: Floats) -> Floats:
 
 
 def _sizes(values: Matrix, method: RowScaling) -> Floats:
-    return np.sqrt((values * values).sum(axis=1)) if method == "cosine" else values.sum(axis=1)
+    if method != "cosine":
+        return values.sum(axis=1)
+    if is_sparse(values):
+        return np.sqrt(values.power(2).sum(axis=1))
+    return np.sqrt(np.einsum("ij,ij->i", values, values))
 
 
 def _filled(values: Matrix, fills: Floats) -> Matrix:

@@ -12,6 +12,7 @@ from volviz.base.errors import VolvizError
 from volviz.base.progress import report
 from volviz.table.blocks import Matrix, dense
 from volviz.table.columns import SUMMABLE, Column, Vector
+from volviz.table.features.bulk import BulkScale
 from volviz.table.features.column_group import ColumnGroup
 from volviz.table.features.row_scaling import RowScale
 from volviz.table.model import Table
@@ -21,6 +22,7 @@ from volviz.table.options import Scaling
 _BLOCK_CELLS, _MOST_BLOCK_CELLS = 2**19, 2**24
 _SAMPLE_ROWS = 50_000
 _NOISE_WIDTHS = 3
+_MANY = 100
 _FAR_SPANS = 20
 """A value is far out when it lies this many widths of the central 98% beyond that range."""
 
@@ -159,11 +161,16 @@ class Scaler:
         edges = np.cumsum([0, *(len(scale.names) for scale in self.scales)])
         widest = max(edges[-1], 1 if inputs.stays_sparse else len(inputs.every))
         size = min(max(2_048, _BLOCK_CELLS // widest), _MOST_BLOCK_CELLS // widest)
-        buffer = np.empty((edges[-1], min(size, len(rows))))
+        bulk = self._in_bulk(inputs)
+        buffer = np.empty((edges[-1], 0 if bulk else min(size, len(rows))))
         for first in range(0, len(rows), size):
             report("Scaling the columns", first / len(rows))
             some = rows[first : first + size]
-            block, numbers = buffer[:, : len(some)], iter(inputs.numbers(some))
+            if bulk is not None:
+                yield bulk.apply(inputs.numbers(some)).T
+                continue
+            block = buffer[:, : len(some)]
+            numbers = iter(np.ascontiguousarray(dense(inputs.numbers(some)).T))
             for index, (scale, column) in enumerate(zip(self.scales, inputs.scaled, strict=True)):
                 out = block[edges[index] : edges[index + 1]]
                 if isinstance(scale, OneHot):
@@ -175,6 +182,19 @@ class Scaler:
             if self.weights is not None:
                 block = block * self.weights[:, None]
             yield block if self.components is None else self.components @ block
+
+    def _in_bulk(self, inputs: "_Inputs") -> BulkScale | None:
+        """Return the scales as one, if they are many and all linear."""
+        if len(self.scales) < _MANY or self.whitening is not None:
+            return None
+        figures = np.empty((5, len(self.scales)))
+        for index, scale in enumerate(self.scales):
+            if isinstance(scale, OneHot) or scale.log_unit is not None or scale.cofactor:
+                return None
+            bounds = scale.bounds or (-np.inf, np.inf)
+            figures[:, index] = scale.fill, *bounds, scale.center, scale.factor
+        figures[-1] *= 1 if self.weights is None else self.weights
+        return BulkScale(figures, self.components, has_gaps=any(c.missing for c in inputs.scaled))
 
 
 class _Inputs:
@@ -203,7 +223,9 @@ class _Inputs:
                 row_scale, fills=row_scale.fills[there], floors=row_scale.floors[there]
             )
             places = {name: index for index, name in enumerate(read)}
-            self._kept = [places[name] for name in numbers] if len(numbers) < len(read) else None
+            self._kept = (
+                np.array([places[name] for name in numbers]) if len(numbers) < len(read) else None
+            )
         for column in read.values():
             if column.kind not in ("number", "date") and column.missing < len(table):
                 raise VolvizError(
@@ -214,10 +236,10 @@ class _Inputs:
         is_clr = row_scale is not None and row_scale.method == "clr"
         self.stays_sparse = self._group.is_sparse and not is_clr
 
-    def numbers(self, rows: Indices) -> Floats:
-        """Return (d, m): the values of the number scales in `rows`, after any row scaling."""
+    def numbers(self, rows: Indices) -> Matrix:
+        """Return a new (m, d) array: the number scales' values in `rows`, after any row scaling."""
         if not self._group.columns:
-            return np.empty((0, len(rows)))
+            return np.empty((len(rows), 0))
         span = slice(int(rows[0]), int(rows[-1]) + 1)
         values: Matrix
         if span.stop - span.start > 2 * len(rows):
@@ -227,10 +249,8 @@ class _Inputs:
             if len(rows) < span.stop - span.start:
                 values = values[rows - span.start]
         if self._row_scale is not None:
-            values = self._row_scale.apply(values)
-        if self._kept is not None:
-            values = values[:, self._kept]
-        return np.ascontiguousarray(dense(values).T)
+            return self._row_scale.apply(values, self._kept)
+        return values
 
 
 def _check_vectors(scaler: Scaler, table: Table) -> None:

@@ -189,7 +189,10 @@ def array_series(array: NDArray[Any], name: str) -> pl.Series:
     if kind == "O" and len(array) and all(_is_like(cell, array[0]) for cell in array):
         return vector_series(np.stack(list(array)))
     if kind in "OSUT":
-        cells = [cell.item() if isinstance(cell, np.generic) else cell for cell in array.tolist()]
+        if set(map(type, cells := array.tolist())) == {str}:
+            with suppress(UnicodeError):
+                return pl.Series(cells, dtype=pl.String)
+        cells = [cell.item() if isinstance(cell, np.generic) else cell for cell in cells]
         cells = [cell.tolist() if isinstance(cell, np.ndarray) else cell for cell in cells]
         if {type(cell) for cell in cells if cell is not None} in _OWN_TYPES:
             return pl.Series(cells, strict=False)

@@ -14,10 +14,13 @@ import polars as pl
 from volviz.base.errors import VolvizError
 from volviz.table.formats.arrays import read_object
 from volviz.table.formats.arrow_types import has_pyarrow, needs_stand_ins, to_polars
+from volviz.table.formats.large_parquet import cells_per_row, read_in_parts
 from volviz.table.formats.libraries import INSTALL
 from volviz.table.formats.raw import RawTable, check_width
 from volviz.table.model import Origin
 from volviz.table.options import Reading
+
+LARGE_BYTES = 2**26
 
 _TABLE_FORMATS = {"_delta_log": "a Delta Lake table", ".hoodie": "an Apache Hudi table"}
 _RARE_TYPES = {"time zone": "times with a fixed offset", "precision": "decimals of over 38 digits"}
@@ -31,7 +34,7 @@ def read_parquet(source: Path | bytes, reading: Reading, name: str) -> RawTable:
         else:
             files = [ParquetFile(source)]
         check_width(len(files[0].schema), name)
-        frames = unified([file.read() for file in files])
+        frames = unified([file.read_whole(f"Reading {name}") for file in files])
         frame = pl.concat(frames, how="diagonal_relaxed")
     return replace(read_object(frame, name), origin=Origin(files[0].arrow_schema))
 
@@ -86,6 +89,22 @@ class ParquetFile:
             return int(self._by_pyarrow().metadata.num_rows)
         return int(self._scan().select(pl.len()).collect().item())
 
+    @property
+    def row_size(self) -> tuple[int, int]:
+        """The number of values in a row, with each element of a vector, and about their bytes."""
+        rows = self.read(0, 1).lazy() if self._is_rare else self._scan()
+        counts, size = cells_per_row(rows), 0
+        for name, dtype in rows.collect_schema().items():
+            size += counts[name] * (4 if getattr(dtype, "inner", dtype) == pl.Float32 else 8)
+        return sum(counts.values()), size
+
+    def read_whole(self, activity: str) -> pl.DataFrame:
+        is_large = isinstance(self.source, Path) and self.source.stat().st_size > LARGE_BYTES
+        if self._is_rare or not is_large:
+            return self.read()
+        stream = self._by_pyarrow if has_pyarrow() else None
+        return read_in_parts(self._scan(), self.height, stream, activity)
+
     def read(self, start: int = 0, rows: int | None = None) -> pl.DataFrame:
         if not self._is_rare:
             return self._scan().slice(start, rows).collect()
@@ -109,8 +128,8 @@ class ParquetFile:
     def _by_pyarrow(self) -> Any:
         from pyarrow import parquet
 
-        source = self.source
-        return parquet.ParquetFile(io.BytesIO(source) if isinstance(source, bytes) else source)
+        source = io.BytesIO(self.source) if isinstance(self.source, bytes) else self.source
+        return parquet.ParquetFile(source, buffer_size=2**20, pre_buffer=False)
 
     def _is_by_polars(self) -> bool:
         """Look for the writer's name in the footer, which spares importing PyArrow."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from volviz.base.progress import counting
 from volviz.table.columns import Column
 from volviz.table.notes import ColumnNotes
 
@@ -23,7 +24,7 @@ def find_codes(
     """
     suspects = [
         (column, extreme, *_judged(column, extreme))
-        for column in columns
+        for column in counting("Checking the columns", columns)
         if column.kind == "number"
         for extreme in _suspect_extremes(column)
         if not any(np.isclose(extreme, number, rtol=1e-6) for number in kept)

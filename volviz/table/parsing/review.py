@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from volviz.base.errors import counted
+from volviz.base.progress import counting
 from volviz.table.column_names import names_date
 from volviz.table.model import Column
 from volviz.table.notes import ColumnNotes, Note, listed, name_key
@@ -21,7 +22,9 @@ def review_columns(
     column_notes = ColumnNotes()
     spelled: dict[str, pl.Series] = {}
     unreadable: dict[str, pl.Series] = {}
-    for series, parser, column in zip(raw, parsers, columns, strict=True):
+    for series, parser, column in zip(
+        raw, parsers, counting("Checking the columns", columns), strict=True
+    ):
         name = column.name
         is_scalar_text = series.dtype == pl.String and column.kind != "vector"
         if is_scalar_text and column.missing > series.null_count():

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol, cast
@@ -15,7 +16,7 @@ from typing import Any, BinaryIO, Protocol, cast
 import polars as pl
 
 from volviz.base.errors import MissingFile, VolvizError
-from volviz.base.progress import report
+from volviz.base.progress import report, waiting
 from volviz.table.formats.arrays import read_object
 from volviz.table.formats.columnar import (
     ParquetFile,
@@ -35,6 +36,7 @@ from volviz.table.scanning.stamps import Stamp
 
 CHUNK_CELLS = 2**22
 CHUNK_BYTES = 2**24
+WIDE_ROW = 100
 
 _HEAD_BYTES = 2**20
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
@@ -140,8 +142,13 @@ def is_parquet(path: Path) -> bool:
         return re.match(rb"PAR1[\0-\x1f]", file.read(5)) is not None
 
 
-def parquet_chunks(path: Path) -> tuple[Chunks, int, int]:
-    """Return the chunks of a Parquet file or folder, and its numbers of rows and columns."""
+def parquet_chunks(path: Path, *, as_earlier: bool = False) -> tuple[Chunks, int, int, int]:
+    """Return the chunks of a Parquet file or folder, its rows, and the values and bytes in one.
+
+    Parameters
+    ----------
+    as_earlier : whether to cut it as version 0.1 did, so that a scene of that gets the same sample
+    """
     with _naming(path):
         opened = open_folder(path) if path.is_dir() else [ParquetFile(path)]
     files = [cast(Path, file.source) for file in opened]
@@ -153,14 +160,18 @@ def parquet_chunks(path: Path) -> tuple[Chunks, int, int]:
             heights.append(file.height)
     schema = common_schema(files, [frame.schema for frame in unified(empties)])
     check_width(len(schema), path.name)
-    step = max(CHUNK_CELLS // max(len(schema), 1), 1_000)
+    with _naming(files[0]):
+        width, size = (len(schema), 8 * len(schema)) if as_earlier else opened[0].row_size
+    # To give any rows of a column, a whole page is unpacked, which may hold 250,000 of them.
+    cells = CHUNK_CELLS * (8 if width > WIDE_ROW and not as_earlier else 1)
+    step = max(cells // max(width, 1), 1_000)
     chunks = [
         ParquetChunk(each, file.partition, start, step, schema)
         for each, file, height in zip(files, opened, heights, strict=True)
         for start in range(0, height, step)
     ]
     origin = Origin(opened[0].arrow_schema)
-    return Chunks(path.name, tuple(chunks), origin), sum(heights), len(schema)
+    return Chunks(path.name, tuple(chunks), origin), sum(heights), width, size
 
 
 def common_schema(files: list[Path], schemas: list[pl.Schema]) -> pl.Schema:
@@ -203,7 +214,8 @@ def text_layout(path: Path, reading: Reading) -> tuple[TextLayout, int] | None:
             return None
     except UnicodeDecodeError:
         return None
-    layout = sniff(head.removeprefix(b"\xef\xbb\xbf"), reading, path.name)
+    head = head.removeprefix(b"\xef\xbb\xbf")
+    layout = waiting(f"Opening {path.name}", partial(sniff, head, reading, path.name))
     delimiter = layout.dialect.delimiter
     if layout.sample.is_empty() or delimiter == SPACES or len(delimiter.encode()) != 1:
         return None

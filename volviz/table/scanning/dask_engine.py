@@ -12,9 +12,9 @@ from time import monotonic, sleep
 from typing import Any
 
 from volviz.base.errors import MissingFile, VolvizError
-from volviz.base.progress import report
+from volviz.base.progress import POLL_SECONDS, report
 from volviz.table.scanning.chunks import Chunk, FrameChunk
-from volviz.table.scanning.engine import POLL_SECONDS, Engine, Result
+from volviz.table.scanning.engine import Engine, Result
 from volviz.table.scanning.local_cluster import ClusterProcess
 
 _CONNECT_SECONDS = 5

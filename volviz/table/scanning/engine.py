@@ -7,13 +7,10 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import TypeVar
 
-from volviz.base.progress import report
+from volviz.base.progress import POLL_SECONDS, report
 from volviz.table.scanning.chunks import Chunk
 
 Result = TypeVar("Result")
-
-POLL_SECONDS = 0.1
-"""How long a pass waits for a chunk before it looks whether it was cancelled."""
 
 _MOST_THREADS = 4  # Each holds a chunk. Polars and the kernels have threads of their own.
 

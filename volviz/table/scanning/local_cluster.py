@@ -19,8 +19,7 @@ from time import monotonic, sleep
 
 from volviz.base.errors import VolvizError
 from volviz.base.files import replacing
-from volviz.base.progress import report
-from volviz.table.scanning.engine import POLL_SECONDS
+from volviz.base.progress import POLL_SECONDS, report
 
 _MOST_WORKERS = 8
 _START_SECONDS = 120

@@ -24,6 +24,7 @@ from volviz.table.parsing.vectors import VectorFormat
 from volviz.table.parsing.wide import WIDE
 from volviz.table.reading import read_table
 from volviz.table.scanning.chunks import (
+    WIDE_ROW,
     Chunk,
     Chunks,
     frame_chunks,
@@ -42,6 +43,7 @@ RowFilter = Callable[[Table], NDArray[np.bool_]]
 MOST_ROWS, MOST_CELLS = 2_000_000, 50_000_000
 """A table with more than either is sampled, unless the size of the sample is stated."""
 
+_MOST_WIDE_BYTES = 4_000_000_000  # Its features are few components, so it is held only once.
 _SAMPLE_ROWS, _SAMPLE_CELLS = 250_000, 10_000_000
 _SURPLUS = 1.1  # Drawn beyond the wanted size, so that chance leaves enough.
 
@@ -156,19 +158,32 @@ class ScannedTable(Table):
 
 
 def open_table(
-    path: Path | None, reading: Reading, sample_rows: int | None, engine: Engine
+    path: Path | None,
+    reading: Reading,
+    sample_rows: int | None,
+    engine: Engine,
+    *,
+    as_earlier: bool = False,
 ) -> Table:
-    """Read a file whole or, if it is large and can be read in chunks, scan it."""
+    """Read a file whole or, if it is large and can be read in chunks, scan it.
+
+    Parameters
+    ----------
+    as_earlier : whether to sample the same rows of a wide table as version 0.1 did
+    """
     if path is None or reading.reshapes:
         return read_table(path, reading)
     with (stamp := Stamp.of(path)).explaining():
-        return _open_file(stamp, reading, sample_rows, engine)
+        return _open_file(stamp, reading, sample_rows, engine, as_earlier)
 
 
-def _open_file(stamp: Stamp, reading: Reading, sample_rows: int | None, engine: Engine) -> Table:
+def _open_file(
+    stamp: Stamp, reading: Reading, sample_rows: int | None, engine: Engine, as_earlier: bool
+) -> Table:
     if is_parquet(path := stamp.path):
-        chunks, rows, width = parquet_chunks(path)
-        size = sample_rows or _sample_size(rows, width)
+        chunks, rows, width, row_bytes = parquet_chunks(path, as_earlier=as_earlier)
+        is_held = width > WIDE_ROW and rows * row_bytes <= _MOST_WIDE_BYTES and not as_earlier
+        size = sample_rows or (rows if is_held and rows <= MOST_ROWS else _sample_size(rows, width))
         # Even a small folder is read part by part, so that a damaged one can be named.
         if size < rows or path.is_dir() or not engine.is_local:
             return _sampled(replace(chunks, stamp=stamp), rows, size, reading, engine)

@@ -4,12 +4,14 @@ import io
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from volviz.base.progress import waiting
 from volviz.table.blocks import Block, Matrix, is_sparse
 from volviz.table.columns import Element, Vector
 from volviz.table.formats.science.anndata import INDEX
@@ -25,7 +27,7 @@ def write_anndata(table: Table, annotate: Callable[[Table], pl.DataFrame], path:
         numbers = results["cluster"].drop_nulls().unique().sort().cast(pl.String)
         results = results.with_columns(pl.col("cluster").cast(pl.String).cast(pl.Enum(numbers)))
     if (source := table.origin.anndata) is not None:
-        shutil.copyfile(source, path)
+        waiting("Copying the matrix", partial(shutil.copyfile, source, path))
         with _writing(path, "r+") as file:
             if not is_array(file["obs"]):  # Else it is of a version before 0.7.
                 return _add_results(file["obs"], results)

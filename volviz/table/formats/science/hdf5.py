@@ -13,6 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from volviz.base.errors import VolvizError
+from volviz.base.progress import report
 from volviz.table.blocks import Matrix
 from volviz.table.formats.arrays import array_series, from_columns
 from volviz.table.formats.libraries import library, refusing_damage
@@ -20,6 +21,8 @@ from volviz.table.formats.raw import RawTable, check_size, part_notes, pick_part
 from volviz.table.formats.science.named_arrays import StoredArray, from_named_arrays
 from volviz.table.notes import Note, listed
 from volviz.table.options import Reading
+
+_PIECE_CELLS = 2**23
 
 
 @contextmanager
@@ -58,7 +61,19 @@ def load(dataset: Any, name: str) -> NDArray[Any]:
     check_size(dataset.shape, name)
     if dataset.dtype.kind in "OS" and dataset.id.get_type().get_class() == 3:  # H5T_STRING
         return np.asarray(dataset.asstr("utf-8", "replace")[()], object)
-    return np.asarray(dataset[()])
+    return _in_pieces(dataset, name)
+
+
+def _in_pieces(dataset: Any, name: str) -> NDArray[Any]:
+    """Read an array with pauses, in which progress is shown and the work can be cancelled."""
+    if dataset.size <= _PIECE_CELLS or dataset.dtype.kind not in "biuf":
+        return np.asarray(dataset[()])
+    values, chunk = np.empty(dataset.shape, dataset.dtype), (dataset.chunks or (1,))[0]
+    step = max(_PIECE_CELLS * len(values) // values.size // chunk, 1) * chunk
+    for start in range(0, len(values), step):
+        report(f"Reading {name}", start / len(values))
+        dataset.read_direct(values, span := np.s_[start : start + step], span)
+    return values
 
 
 def load_sparse(group: Any, shape: tuple[int, int], name: str, *, by_row: bool) -> Matrix:
@@ -69,7 +84,7 @@ def load_sparse(group: Any, shape: tuple[int, int], name: str, *, by_row: bool) 
     parts = []
     for key in ("data", "indices", "indptr"):
         check_size((1,), name, group[key].size)
-        parts.append(group[key][()])
+        parts.append(_in_pieces(group[key], name))
     matrix = (sparse.csr_array if by_row else sparse.csc_array)(tuple(parts), shape)
     matrix.check_format(full_check=True)  # An index out of range would crash the process.
     return matrix
