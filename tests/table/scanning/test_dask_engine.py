@@ -217,7 +217,8 @@ def test_ctrl_c_leaves_no_output_and_no_process_of_its_own_cluster(parts, tmp_pa
     wait_until(lambda: any(tmp_path.iterdir()) or process.poll() is not None)
     children = process.children(recursive=True)
     process.send_signal(signal.SIGINT)
-    assert (process.communicate()[1], process.returncode) == ("Stopped.\n", 130)
+    said = [line for line in process.communicate()[1].splitlines() if not line.endswith(" ...")]
+    assert (said, process.returncode) == (["Stopped."], 130)
     assert len(children) >= 2
     wait_until(lambda: not any(map(is_alive, children)), seconds=5)
     assert list(tmp_path.iterdir()) == []
