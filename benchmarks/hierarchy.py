@@ -52,7 +52,7 @@ def main() -> None:
     bisecting_seconds, bisecting_distance = measure("BisectingKMeans", bisecting, rows)
     faiss_seconds, faiss_distance = measure("faiss.Kmeans", flat, rows)
     verdict("Speed relative to BisectingKMeans", bisecting_seconds / seconds, "×", at_least=10)
-    verdict("Speed relative to faiss.Kmeans", faiss_seconds / seconds, "×")
+    verdict("Speed relative to faiss.Kmeans", faiss_seconds / seconds, "×", at_least=1)
     best = min(bisecting_distance, faiss_distance)
     verdict("Mean distance to centre, against the better peer", distance, at_most=best)
     auto = ClusterHierarchy(random_state=0)

@@ -60,3 +60,18 @@ def test_a_long_search_can_be_cancelled_midway():
     X = np.ones((400_000, 16), np.float32)
     with watching(cancel), pytest.raises(Cancelled):
         nearest(X, X[:200])
+
+
+@pytest.mark.parametrize("kind", ["smooth", "tied", "offset", "far centre", "tiny"])
+def test_many_rows_get_exactly_the_centre_that_scipy_gives(kind):
+    random = np.random.default_rng(0)
+    rows = random.normal(size=(60_000, 7))
+    rows = {"tied": np.round(rows), "offset": rows + 1e9, "tiny": rows * 1e-60}.get(kind, rows)
+    centers = rows[:50].copy()
+    centers[3] += 1e8 * (kind == "far centre")
+    rows[-1, 0] = np.nan
+    labels, distances = nearest(rows, centers)
+    expected = cdist(rows[:-1], centers)
+    assert np.array_equal(labels[:-1], expected.argmin(axis=1))
+    assert distances[:-1] == pytest.approx(expected.min(axis=1), rel=1e-12, abs=0)
+    assert (labels[-1], distances[-1]) == (0, np.inf)

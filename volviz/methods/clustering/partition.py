@@ -162,6 +162,7 @@ class Partition:
         owners, rivals = np.divmod(np.flatnonzero(is_rival), top)
         starts = np.searchsorted(owners, np.arange(len(active) + 1))
         halfway = self.gaps[owners, rivals] / 4
+        _sort_rivals(starts, rivals, halfway)
         changed = np.zeros_like(active)
 
         def move(rows: NDArray[np.float64], span: slice) -> None:
@@ -200,6 +201,18 @@ def _measure_gaps(centers: NDArray, live: NDArray, moved: NDArray, gaps: NDArray
 
 
 @kernel
+def _sort_rivals(starts: NDArray, rivals: NDArray, halfway: NDArray) -> None:
+    """Put each leaf's nearest rivals first."""
+    for leaf in range(len(starts) - 1):
+        for slot in range(starts[leaf] + 1, starts[leaf + 1]):
+            rival, half = rivals[slot], halfway[slot]
+            while slot > starts[leaf] and halfway[slot - 1] > half:
+                rivals[slot], halfway[slot] = rivals[slot - 1], halfway[slot - 1]
+                slot -= 1
+            rivals[slot], halfway[slot] = rival, half
+
+
+@kernel
 def _move_rows(
     rows: NDArray,
     labels: NDArray,
@@ -214,10 +227,11 @@ def _move_rows(
         own, square = labels[i], squares[i]
         winner, best = own, square
         for slot in range(starts[own], starts[own + 1]):
-            if halfway[slot] < square:
-                other = _square(rows, i, centers, rivals[slot])
-                if other < best:
-                    winner, best = rivals[slot], other
+            if halfway[slot] >= square:
+                break
+            other = _square(rows, i, centers, rivals[slot])
+            if other < best or (other == best < square and rivals[slot] < winner):
+                winner, best = rivals[slot], other
         if winner != own:
             labels[i] = winner
             changed[own] = changed[winner] = True
