@@ -5,7 +5,7 @@ from time import sleep
 
 import pytest
 
-from volviz.base.progress import Cancelled, report, waiting, watching
+from volviz.base.progress import DONE, Cancelled, report, waiting, watching
 from volviz.cli import console
 
 
@@ -48,3 +48,12 @@ def test_a_log_gets_a_line_for_a_long_step_only(capsys, monkeypatch):
                 break
             sleep(0.05)
     assert written.startswith("Reading 25% ...")
+
+
+def test_a_log_is_quiet_once_the_work_is_done(capsys, monkeypatch):
+    monkeypatch.setattr(console, "_LONG_SECONDS", 0)
+    with console.reporting():
+        report(DONE)
+        report("Rendering for a page", 0)
+        sleep(0.3)
+    assert capsys.readouterr().err == ""

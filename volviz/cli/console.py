@@ -57,9 +57,13 @@ class _ProgressLog:
 def reporting() -> Iterator[None]:
     """Show progress, and end a user's mistake with one message instead of a traceback."""
     spinner, log, announced = messages.status(""), _ProgressLog(), False
+    is_done = False
 
     def show(activity: str, fraction: float | None) -> None:
-        nonlocal announced
+        nonlocal announced, is_done
+        if is_done:  # A server shows its further progress on its page.
+            return
+        is_done = activity == DONE
         if activity == COMPILING and not announced:
             announced = True
             messages.print(
