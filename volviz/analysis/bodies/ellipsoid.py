@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.analysis.bodies.model import OVERHANG, PlacedRows, Shapes
+from volviz.analysis.bodies.model import OVERHANG, BodyShape, PlacedRows, Shapes
 from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.datasets.dataset import Dataset
 from volviz.analysis.layout import Layout
@@ -63,3 +63,6 @@ def _count_by_radius(
     leaves: Labels,
 ) -> NDArray[np.int32]:
     return count_by_radius(place(values), leaves, parents, centers, whitening)
+
+
+SHAPE = BodyShape(measure, "an ellipsoid", measure_every_row)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.analysis.bodies.ellipsoid import with_depth
-from volviz.analysis.bodies.model import PlacedRows, Shapes
+from volviz.analysis.bodies.model import BodyShape, PlacedRows, Shapes
 from volviz.base.arrays import Floats, Indices
 from volviz.base.kernels import in_chunks
 from volviz.base.progress import report
@@ -72,3 +72,6 @@ def measure(rows: PlacedRows, coverage: float) -> Shapes:
     ellipsoids = with_depth(ellipsoids) if rows.flat else ellipsoids
     least_radius = 0 if rows.to_scale else _LEAST_RADIUS
     return FittedShapes(ellipsoids, counts, blend=blend, least_radius=least_radius)
+
+
+SHAPE = BodyShape(measure, "a sum of ellipsoids")

@@ -1,15 +1,19 @@
-"""What a body shape is measured on, and what it returns."""
+"""A body shape, what it is measured on, and what it returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.clusters.model import Clusters
+from volviz.analysis.datasets.dataset import Dataset
+from volviz.analysis.layout import Layout
 from volviz.base.arrays import Floats, Indices, Labels
 from volviz.fields.density import DensityField
 from volviz.fields.ellipsoids import Ellipsoids
+from volviz.table.features.matrix import FeatureMatrix
 
 OVERHANG = 0.3
 """How far past the sides of the stage a body is still drawn."""
@@ -59,3 +63,21 @@ class Shapes:
     ) -> DensityField:
         """Return the field of some nodes, in which no body has a radius below `floor`."""
         return DensityField(self.ellipsoids[nodes].floored(floor), weights, colors, ranks)
+
+
+class BodyShape(NamedTuple):
+    """How to measure bodies that hold a share of their rows.
+
+    Attributes
+    ----------
+    measure : on rows in memory
+    description : for a report, such as "an ellipsoid"
+    measure_every_row : on the rows outside a sample too. If it is None or returns None, the
+        sample is used.
+    """
+
+    measure: Callable[[PlacedRows, float], Shapes]
+    description: str
+    measure_every_row: (
+        Callable[[Dataset, FeatureMatrix, Clusters, Layout, float], Shapes | None] | None
+    ) = None

@@ -1,21 +1,17 @@
-"""The table of body shapes, and choosing the rows on which bodies are measured."""
+"""Measuring the bodies. `Bodies.body` lists their shapes, and each is a module here."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from volviz.analysis.bodies import ellipsoid
-from volviz.analysis.bodies import fitted as fitted_body
-from volviz.analysis.bodies.model import PlacedRows, Shapes
+from volviz.analysis.bodies.model import BodyShape, PlacedRows, Shapes
 from volviz.analysis.clusters.model import LEFT_OUT, Clusters
-from volviz.analysis.datasets.dataset import Dataset
 from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout
 from volviz.base.arrays import Floats, Mask
 from volviz.scene.model import Scene
-from volviz.table.features.matrix import FeatureMatrix
 
 if TYPE_CHECKING:
     from volviz.methods.prototypes import Progress
@@ -24,38 +20,17 @@ if TYPE_CHECKING:
 _OUTLIER_DISTANCE = 3.0
 
 
-class BodyShape(NamedTuple):
-    """How to measure bodies that hold a share of their rows.
-
-    Attributes
-    ----------
-    measure : on rows in memory
-    measure_every_row : on the rows outside a sample too. If it is None or returns None, the
-        sample is used.
-    """
-
-    measure: Callable[[PlacedRows, float], Shapes]
-    measure_every_row: (
-        Callable[[Dataset, FeatureMatrix, Clusters, Layout, float], Shapes | None] | None
-    ) = None
-
-
-BODY_SHAPES = {
-    "fitted": BodyShape(fitted_body.measure),
-    "ellipsoid": BodyShape(ellipsoid.measure, ellipsoid.measure_every_row),
-}
-
-
-def body_shape(scene: Scene) -> str:
-    """Return the name of the scene's body shape, with auto decided."""
-    if scene.bodies.body != "auto":
-        return scene.bodies.body
-    return "ellipsoid" if scene.clustering.chosen_method == "split" else "fitted"
+def body_shape(scene: Scene) -> BodyShape:
+    """Return the scene's body shape, with auto decided."""
+    name = scene.bodies.body
+    if name == "auto":
+        name = "ellipsoid" if scene.clustering.chosen_method == "split" else "fitted"
+    return import_module(f"{__package__}.{name}").SHAPE
 
 
 def measure_shapes(fitted: Fitted, layout: Layout, kept: Mask | None) -> Shapes:
     """Return the body of every node, on the `kept` rows."""
-    shape, coverage = BODY_SHAPES[body_shape(fitted.scene)], fitted.scene.bodies.coverage
+    shape, coverage = body_shape(fitted.scene), fitted.scene.bodies.coverage
     clusters, progress = fitted.clusters, fitted.progress
     if progress is not None:
         return fitted.cached(_on_prototypes, shape, clusters, layout, progress, kept, coverage)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from volviz.analysis.clusters import split
-from volviz.analysis.clusters.model import ClusterFit
+from volviz.analysis.clusters.model import ClusterFit, Method
 from volviz.analysis.clusters.rows import FeatureRows
 from volviz.base.arrays import Labels
 from volviz.base.errors import counted
@@ -48,3 +48,12 @@ def _spread(rows: FeatureRows, sampled: Labels) -> ClusterFit | None:
         text = f"The clusters were found in a sample of {sample}, and then all {len(labels):,} rows"
         notes.append(Note(f"{text} were assigned to them."))
     return ClusterFit(tree, numbers[labels], regions.renumbered(numbers), tuple(notes))
+
+
+METHOD = Method(
+    fit,
+    "The method connected gave {found}. It cuts the rows into many small leaves (after Heckel and "
+    "Hamann 1998), joins those along a graph of nearest neighbours (after Bonald et al. 2018), and "
+    "keeps the groups that last over most resolutions (after Campello et al. 2013). Where that "
+    "graph shows too little, the leaves of the divisive hierarchy are the clusters.",
+)

@@ -1,27 +1,16 @@
-"""The table of clustering methods, and clustering a table with one of them."""
+"""Clustering a table. `Clustering.method` lists the methods, and each is a module here."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from importlib import import_module
 
-from volviz.analysis.clusters import connected, split
-from volviz.analysis.clusters.model import ClusterFit, Clusters, spread_labels
+from volviz.analysis.clusters.model import Clusters, Method, spread_labels
 from volviz.analysis.clusters.rows import FeatureRows
 from volviz.scene.sections import Clustering
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Table
 
 
-class Method(NamedTuple):
-    fit: Callable[[FeatureRows, Clustering], ClusterFit]
-    takes_prototypes: bool = False
-    """Whether each progressive step clusters its weighted prototypes. Else rows are, once."""
-
-
-METHODS = {"connected": Method(connected.fit), "split": Method(split.fit, takes_prototypes=True)}
-
-
 def method_of(settings: Clustering) -> Method:
-    return METHODS[settings.chosen_method]
+    return import_module(f"{__package__}.{settings.chosen_method}").METHOD
 
 
 def find_clusters(

@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.clusters.rows import FeatureRows
 from volviz.analysis.colors import node_colors
 from volviz.base.arrays import Floats, Labels
 from volviz.base.errors import VolvizError
 from volviz.methods.clustering.tree import Tree
 from volviz.methods.connected.regions import ClusterRegions
+from volviz.scene.sections import Clustering
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Note, Table
 
@@ -37,6 +39,21 @@ class ClusterFit:
     assigner: ClusterRegions
     notes: tuple[Note, ...] = ()
     valley_depth: float = 0.0  # Of the deepest valley that the method came across.
+
+
+class Method(NamedTuple):
+    """A way to cluster rows.
+
+    Attributes
+    ----------
+    description : sentences for a report, in which {found} stands for "5 clusters"
+    takes_prototypes : whether each progressive step clusters its weighted prototypes. Otherwise
+        the rows are clustered, once.
+    """
+
+    fit: Callable[[FeatureRows, Clustering], ClusterFit]
+    description: str
+    takes_prototypes: bool = False
 
 
 Gate = Callable[[Table], Labels]

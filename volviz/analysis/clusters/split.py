@@ -1,6 +1,6 @@
 """Heckel and Hamann's method: split top-down, and take the leaves as the clusters."""
 
-from volviz.analysis.clusters.model import ClusterFit
+from volviz.analysis.clusters.model import ClusterFit, Method
 from volviz.analysis.clusters.rows import FeatureRows
 from volviz.methods.clustering.growth import grow_hierarchy
 from volviz.methods.connected.regions import ClusterRegions
@@ -21,3 +21,10 @@ def fit(rows: FeatureRows, settings: Clustering) -> ClusterFit:
     )
     regions = ClusterRegions.of_leaves(grown.regions)
     return ClusterFit(grown.tree, grown.labels, regions, tuple(map(Note, grown.notes)))
+
+
+METHOD = Method(
+    fit,
+    "Rows were divided top-down into {found}, along principal axes (after Heckel and Hamann 1998).",
+    takes_prototypes=True,
+)

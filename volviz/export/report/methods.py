@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from volviz.analysis.bodies.shapes import body_shape
+from volviz.analysis.clusters.methods import method_of
 from volviz.analysis.clusters.model import ONE_CLOUD
 from volviz.analysis.explain.traits import description
 from volviz.analysis.projections.neighbors import MapPlacer
@@ -96,19 +97,9 @@ def _grouping(analysis: Analysis) -> Iterator[str]:
         yield f"The {found} were fitted to another table, and applied to these rows unchanged."
     if clusters.column is not None:
         yield f"The groups are the values of the column {clusters.column}."
-    elif settings.chosen_method == "split":
-        yield (
-            f"Rows were divided top-down into {found}, along principal axes (after Heckel and "
-            f"Hamann 1998). The number was {count}, and the seed was {settings.seed}."
-        )
     else:
-        yield (
-            f"The method connected gave {found}. It cuts the rows into many small leaves (after "
-            "Heckel and Hamann 1998), joins those along a graph of nearest neighbours (after "
-            "Bonald et al. 2018), and keeps the groups that last over most resolutions (after "
-            "Campello et al. 2013). Where that graph shows too little, the leaves of the divisive "
-            f"hierarchy are the clusters. The number was {count}, and the seed was {settings.seed}."
-        )
+        yield method_of(settings).description.format(found=found)
+        yield f"The number was {count}, and the seed was {settings.seed}."
     if analysis.progress is not None:
         steps = counted(analysis.progress.steps, "step")
         yield f"Prototypes stood for the rows, after {steps} (Ventocilla et al. 2020)."
@@ -139,7 +130,7 @@ def _drawing(analysis: Analysis) -> Iterator[str]:
     else:
         yield f"Rows are drawn with the projection {scene.placement.projection}."
     if scene.display.mode != "scatter":
-        shape = "an ellipsoid" if body_shape(scene) == "ellipsoid" else "a sum of ellipsoids"
+        shape = body_shape(scene).description
         share = f"{scene.bodies.coverage:.0%}"
         yield f"A body is {shape} that holds {share} of its rows (after Heckel and Hamann 1998)."
     elif scene.scatter.jitter == "smart":
