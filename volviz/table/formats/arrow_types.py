@@ -112,6 +112,8 @@ def _to_series(field: Any, cells: Any) -> pl.Series:
         levels = dict.fromkeys(level for part in parts for level in part)
         return pl.Series(cells.cast(pa.string())).cast(pl.Enum(list(levels)))
     series = pl.Series(_cast(cells, stand_in))
+    if series.null_count() < cells.null_count:  # Polars 1 takes a missing map for an empty one.
+        series = pl.select(pl.when(pl.Series(cells.is_valid())).then(series)).to_series()
     if frequency := _period(field):
         import pandas as pd
 

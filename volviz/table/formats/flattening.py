@@ -53,8 +53,10 @@ def bytes_as_text(series: pl.Series) -> pl.Series:
     """Return binary cells as they read if they are printable ASCII, and else as 0x and hex."""
     digits = series.bin.encode("hex")
     is_readable = digits.str.contains("^(?:[2-6].|7[^f])*$") & ~digits.str.starts_with("3078")
-    readable = series.set(~is_readable.fill_null(False), None).cast(pl.String)
-    return pl.select(pl.coalesce(readable, "0x" + digits)).to_series().alias(series.name)
+    # The others are emptied, since Polars 1 checks the bytes even of a cell that is missing.
+    readable = pl.when(is_readable).then(digits).otherwise(pl.lit("")).str.decode("hex")
+    texts = pl.when(is_readable).then(readable.cast(pl.String)).otherwise("0x" + digits)
+    return pl.select(texts).to_series().alias(series.name)
 
 
 def _is_plain(dtype: pl.DataType) -> bool:
