@@ -17,6 +17,7 @@ from wslink.chunking import UnChunker, generate_chunks
 from tests.driving import Server
 from tests.pictures import blobs
 from volviz.base.limits import MAX_UPLOAD_BYTES
+from volviz.scene.files import VERSION
 from volviz.web.panels import all_panels
 
 ROUTES = [m.route for panel in all_panels() for m in vars(panel).values() if hasattr(m, "route")]
@@ -219,4 +220,4 @@ def test_it_works_behind_a_proxy_path(proxied, workbench, tmp_path):
     bench.click("Cluster 1")
     assert bench.selected == 51
     assert (bench.pixels().std(axis=2) > 20).mean() > 0.01
-    assert "version = 1" in bench.download(tmp_path, "Save").read_text()
+    assert f"version = {VERSION}" in bench.download(tmp_path, "Save").read_text()

@@ -40,7 +40,6 @@ def test_a_table_is_stacked_joined_pivoted_and_transposed_and_a_vector_is_one_th
 
     bench.open(saved("long.csv", ROCKS.unpivot(index="rock", variable_name="analyte")))
     expect(panel).to_contain_text("one row for each measurement")
-    page.screenshot(path="/tmp/f_2.png")
     bench.click("Do that")
     expect(page.get_by_label("Pivot: row, name, value")).to_have_value("rock, analyte, value")
     expect(panel).to_contain_text("60 rows, 4 columns")

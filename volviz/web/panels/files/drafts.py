@@ -25,7 +25,10 @@ class DraftsPanel(Panel):
         super().__init__(bench)
         self._has_failed = False
         self.state.update({"offer": None, "unsaved": False})
-        loop = asyncio.get_running_loop()
+        try:
+            loop = asyncio.get_running_loop()
+        except RuntimeError:  # No page is being served, so there is nobody to tell.
+            return
 
         def hear(error: VolvizError | None) -> None:
             if not loop.is_closed():
