@@ -8,7 +8,7 @@ from sklearn.preprocessing import scale
 from tests.pictures import blobs
 from volviz import VolvizError
 from volviz.analysis.reports.cards import cluster_card
-from volviz.analysis.reports.labelled import labelled_table
+from volviz.analysis.reports.labelled import write_labelled
 from volviz.api import analyze
 from volviz.drawing.layers import draw
 from volviz.scene.rules import And, InCluster, Not, OneOf, Or, Range, Rows
@@ -67,19 +67,24 @@ def test_a_selected_cluster_keeps_its_rows_through_other_clusterings(penguins):
     assert (later.selected == first.selected).all()
 
 
-def test_looking_inside_clusters_only_the_selected_rows(penguins):
+def labelled_table(analysis, folder):
+    write_labelled(analysis, folder / "labelled.parquet")
+    return pl.read_parquet(folder / "labelled.parquet")
+
+
+def test_looking_inside_clusters_only_the_selected_rows(penguins, tmp_path):
     outer = selecting(penguins, OneOf(column="species", values=("Gentoo",)))
     inner = outer.of(outer.scene.inside().with_settings(clusters=2))
-    labelled = labelled_table(inner).drop_nulls("cluster")
+    labelled = labelled_table(inner, tmp_path).drop_nulls("cluster")
     assert labelled["species"].unique().to_list() == ["Gentoo"]
     assert len(labelled) == 123
     sexed = labelled.drop_nulls("sex")
     assert adjusted_rand_score(sexed["sex"].cast(pl.String), sexed["cluster"]) > 0.6
 
 
-def test_groups_from_a_column_keep_their_names_and_rows():
+def test_groups_from_a_column_keep_their_names_and_rows(tmp_path):
     analysis = analyze(blobs(), labels="group")
-    table = labelled_table(analysis)
+    table = labelled_table(analysis, tmp_path)
     assert table["cluster_name"].to_list() == table["group"].cast(pl.String).to_list()
     assert analysis.clusters.tree.n_leaves == 3
 

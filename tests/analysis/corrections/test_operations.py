@@ -15,7 +15,7 @@ from tests.large import write_parts
 from volviz import VolvizError
 from volviz.analysis.corrections import operations
 from volviz.analysis.reports.cluster_result import ClusterResult, analysis_of
-from volviz.analysis.reports.labelled import labelled_table
+from volviz.analysis.reports.labelled import write_labelled
 from volviz.analysis.saving import save_analysis
 from volviz.api import analyze
 from volviz.drawing.layers import draw
@@ -73,13 +73,14 @@ def test_reordering_changes_numbers_and_no_rows(result):
     assert colors_by_name(edited) == colors_by_name(result)
 
 
-def test_a_parents_name_is_in_the_legend_and_the_path(result):
+def test_a_parents_name_is_in_the_legend_and_the_path(result, tmp_path):
     result = result.reorder(["helper", "killer"])
     first = number_of(result, CELLS, "helper")
     analysis = analysis_of(result.rename({f"{first}-{first + 1}": "T cells"}))
     labels = [swatch.label.strip() for swatch in draw(analysis).legends[0].swatches]
     assert labels[labels.index("T cells") :][:3] == ["T cells", "helper", "killer"]
-    has_parent = labelled_table(analysis)["cluster_path"].str.contains("> T cells >")
+    write_labelled(analysis, tmp_path / "labelled.csv")
+    has_parent = pl.read_csv(tmp_path / "labelled.csv")["cluster_path"].str.contains("> T cells >")
     assert (has_parent.to_numpy() == np.isin(KINDS, ["helper", "killer"])).all()
 
 

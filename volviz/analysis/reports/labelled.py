@@ -14,11 +14,6 @@ from volviz.table.model import Table
 from volviz.table.writing import with_results
 
 
-def labelled_table(analysis: Analysis) -> pl.DataFrame:
-    """Return every row of `analysis.table`, with its cluster and its path through the tree."""
-    return _annotator(analysis)(analysis.table, analysis.clusters.labels)
-
-
 def write_labelled(analysis: Analysis, path: Path, *, as_folder: bool = False) -> None:
     """Write every input row, in order, with its cluster: to a file, or as Parquet parts."""
     analysis.dataset.write_labelled(
