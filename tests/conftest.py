@@ -1,8 +1,29 @@
-"""Fixtures for tests in a real browser, against a real `volviz view`."""
+"""How the suite is run, and fixtures for tests in a real browser, against a real `volviz view`."""
+
+import os
+import signal
 
 import pytest
 
 from tests.driving import Bench, Server, chromium
+
+# These start browsers, servers and windows. They go first, so that no worker ends with a long file.
+SLOW = ("tests/web/", "tests/desktop/", "tests/test_", "tests/table/scanning/", "tests/export/")
+
+
+def pytest_configure():
+    # Idle threads would spin, on the core that the other worker needs.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    # Under nohup, or in a shell's background, the programs that tests signal would ignore these
+    # too. A handler is not inherited.
+    for name in ("SIGHUP", "SIGINT"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) is signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(SLOW))
 
 
 @pytest.fixture(autouse=True)

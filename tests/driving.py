@@ -17,11 +17,23 @@ from playwright.sync_api import expect, sync_playwright
 TIMEOUT = 60_000  # Milliseconds. Generous, because the first run compiles kernels.
 expect.set_options(timeout=TIMEOUT)
 
+# Chromium heeds only one such list, so this has those of Playwright's that matter here.
+UNUSED_FEATURES = (
+    *("DestroyProfileOnBrowserClose", "HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable"),
+    *("PaintHolding", "AvoidUnnecessaryBeforeUnloadCheckSync", "ThirdPartyStoragePartitioning"),
+    *("OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch", "MediaRouter"),
+    *("LensOverlay", "AimEnabled", "AvoidCorsURLLoaderRestartOnRedirect"),
+    # The browser's own toolbar, which takes a second to build for each window.
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "InitialWebUI"),
+    *("WebUIReloadButton", "PreloadTopChromeWebUI"),
+)
+
 
 @contextmanager
 def chromium(*flags):
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    quiet.append(f"--disable-features={','.join(UNUSED_FEATURES)}")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=program,

@@ -89,6 +89,7 @@ def test_open_select_look_inside_save_reopen_and_export(workbench, tmp_path):
     assert np.abs(hues(figure)).mean() > 0.3
 
     bench.click("birds.csv")
+    bench.click("Drop them")  # The name that was given inside.
     assert bench.selected == 123
     expect(page.get_by_label("Name of the cluster")).to_have_value("Big birds")
 
