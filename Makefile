@@ -6,22 +6,24 @@ SET_UP := command -v "$(PYTHON)" >/dev/null || scripts/system-packages.sh venv; 
 	"$(PYTHON)" scripts/start.py --set-up
 BIN := .venv/bin
 
-.PHONY: run test test-oldest test-vr wheels lint bench gallery
+PYTEST := pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+
+.PHONY: run test test-oldest test-vr wheels lint bench gallery libraries programs kernels
 
 run:
 	@$(SET_UP) run
 	@scripts/system-packages.sh draw || echo "Going on: the browser will do the drawing."
 	$(BIN)/volviz view $(SOURCE)
 
-test: lint
-	scripts/system-packages.sh draw test
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile
+test:
+	@$(MAKE) --no-print-directory --jobs=3 lint programs kernels
+	$(BIN)/$(PYTEST)
 
 # Every library at its lower bound, in .venv-oldest.
 test-oldest: .tools/.npm
 	@$(SET_UP) oldest
 	scripts/system-packages.sh draw test
-	.venv-oldest/bin/pytest --numprocesses=2 --dist=loadfile $(ONLY)
+	.venv-oldest/bin/$(PYTEST) $(ONLY)
 
 test-vr:
 	@$(SET_UP) test
@@ -32,8 +34,7 @@ wheels:
 	$(BIN)/pip install --quiet uv
 	$(BIN)/python scripts/check_wheels.py
 
-lint: .tools/.npm
-	@$(SET_UP) test
+lint: libraries .tools/.npm
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -49,6 +50,18 @@ gallery:
 	@$(SET_UP) run
 	scripts/system-packages.sh draw
 	$(BIN)/python scripts/gallery.py
+
+# The steps that `make test` takes side by side.
+libraries:
+	@$(SET_UP) test
+
+programs:
+	scripts/system-packages.sh draw test
+
+# Once, or each of pytest's workers would compile them, and each server its Python.
+kernels: libraries
+	$(BIN)/python -m compileall -q volviz
+	$(BIN)/volviz report digits -o .venv/digits.html >/dev/null
 
 # The JavaScript checks, and the emulated headset for the WebXR tests.
 .tools/.npm: Makefile

@@ -82,6 +82,13 @@ def lower_bounds(project):
     return sorted({f"{name}=={version}{marker}" for name, version, marker in found})
 
 
+def compile_libraries(folder):
+    """Write the bytecode as pip would, but on every core, and not for the libraries' own tests."""
+    skipped = r"site-packages[/\\].*[/\\]tests[/\\]"
+    command = ["-W", "ignore", "-m", "compileall", "-qq", "-j0", "-x", skipped, str(folder)]
+    subprocess.call([python_in(folder), *command])  # Some libraries hold files that are no Python.
+
+
 def set_up(purpose):
     """Install what a purpose needs, unless that is done, and return the environment's Python."""
     is_oldest = purpose == "oldest"
@@ -94,10 +101,12 @@ def set_up(purpose):
         extra = {"run": "[formats]", "oldest": "[test]"}.get(purpose, f"[{purpose}]")
         # The newest release of a library may have no wheel here, as Numba has none for Intel Macs.
         command = ["pip", "install", "--quiet", "--prefer-binary", "--editable", f".{extra}"]
+        command.append("--no-compile")
         if is_oldest:
             (folder / "bounds.txt").write_text("\n".join(lower_bounds(project)), encoding="utf-8")
             command += ["--constraint", f"{folder.name}/bounds.txt"]
         subprocess.check_call([python_in(folder), "-m", *command], cwd=str(ROOT))
+        compile_libraries(folder)
         stamp.write_text(project, encoding="utf-8")
     return python_in(folder)
 

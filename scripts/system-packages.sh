@@ -4,6 +4,10 @@ set -eu
 
 command -v dpkg-query >/dev/null 2>&1 || exit 0 # Elsewhere, see "Installing" in the README.
 
+# Two runs of apt at once would fail, so a second run of this script waits.
+exec 9<"$0"
+flock 9
+
 missing=""
 for group in "$@"; do
     case $group in

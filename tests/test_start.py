@@ -76,3 +76,14 @@ def test_an_intel_mac_gets_the_last_numba_that_has_wheels_for_it():
         if wanted.name == "numba" and (wanted.marker is None or wanted.marker.evaluate(mac)):
             allowed = list(wanted.specifier.filter(allowed))
     assert allowed == ["0.62.1"]
+
+
+@posix_only
+def test_libraries_are_compiled_without_their_tests(tmp_path):
+    for name in "code.py", "tests/test_code.py":
+        program(tmp_path / "lib/site-packages/library" / name, "")
+    program(tmp_path / "lib/site-packages/library/template.py", "{% no Python %}")
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/python").symlink_to(REAL_PYTHON)
+    start.compile_libraries(tmp_path)
+    assert [path.name.split(".")[0] for path in tmp_path.rglob("*.pyc")] == ["code"]
