@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from volviz.analysis.matrix.geography import geography
 from volviz.analysis.sources import open_source
 
-DATA = Path(__file__).parents[2] / "data"
+DATA = Path(__file__).parents[3] / "data"
 COUNTIES = pl.read_csv(DATA / "nc_sids.csv")
 
 
