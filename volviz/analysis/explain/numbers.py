@@ -11,7 +11,8 @@ from volviz.base.progress import report
 from volviz.table.blocks import Matrix, dense, is_sparse
 from volviz.table.columns import Column
 from volviz.table.features.column_group import ColumnGroup, sample_rows
-from volviz.table.features.scaling import NumberScale, Scaler
+from volviz.table.features.column_scaling import NumberScale
+from volviz.table.features.scaling import Scaler
 
 _CHUNK_CELLS, _SAMPLE_CELLS = 2**20, 2**18
 _SPARSE_GAIN = 20  # About how many cells of a sparse array there are for each one stored.

@@ -10,17 +10,11 @@ from volviz.base.errors import VolvizError, counted
 from volviz.base.progress import report
 from volviz.table.columns import Column, Element, scalar_columns, whole_names
 from volviz.table.features.column_group import ColumnGroup, sample_rows
+from volviz.table.features.column_scaling import NumberScale, OneHot, fit_number, fit_one_hot
 from volviz.table.features.plan import FeaturePlan, plan_features
 from volviz.table.features.reduction import leading_components, moments, most_variable
 from volviz.table.features.row_scaling import RowScale, fit_row_scale
-from volviz.table.features.scaling import (
-    NumberScale,
-    OneHot,
-    Scaler,
-    compensated,
-    fit_number,
-    fit_one_hot,
-)
+from volviz.table.features.scaling import Scaler, compensated
 from volviz.table.model import Note, Table
 from volviz.table.notes import ColumnNotes, listed
 from volviz.table.options import Features, Scaling

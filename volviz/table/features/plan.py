@@ -10,8 +10,9 @@ from volviz.base.errors import VolvizError, counted
 from volviz.table.columns import Column, Element, Vector, scalar_columns, whole_names
 from volviz.table.features.auto_scaling import ORDINARY, Evidence
 from volviz.table.features.column_group import ColumnGroup
+from volviz.table.features.column_scaling import NumberScale
 from volviz.table.features.default_columns import ColumnChoice, choose_columns
-from volviz.table.features.scaling import NumberScale, Scaler
+from volviz.table.features.scaling import Scaler
 from volviz.table.model import Note, Table
 from volviz.table.notes import listed
 from volviz.table.options import Features, Scaling

@@ -8,9 +8,10 @@ from volviz.base.arrays import Indices
 from volviz.base.errors import VolvizError, counted
 from volviz.base.packing import pack, require, unpacked
 from volviz.table.columns import whole_names
+from volviz.table.features.column_scaling import NumberScale
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.features.plan import FeaturePlan
-from volviz.table.features.scaling import NumberScale, Scaler
+from volviz.table.features.scaling import Scaler
 from volviz.table.features.state import scaler_from_plain, scaler_to_plain
 from volviz.table.model import Note, Table
 from volviz.table.notes import listed

@@ -7,8 +7,9 @@ import numpy as np
 
 from volviz.base.arrays import Floats
 from volviz.base.errors import VolvizError
+from volviz.table.features.column_scaling import NumberScale, OneHot
 from volviz.table.features.row_scaling import RowScale, RowScaling
-from volviz.table.features.scaling import NumberScale, OneHot, Scaler
+from volviz.table.features.scaling import Scaler
 
 _MATRICES = ("weights", "whitening", "components")
 

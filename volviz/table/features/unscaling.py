@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from volviz.table.features.scaling import NumberScale, Scaler
+from volviz.table.features.column_scaling import NumberScale
+from volviz.table.features.scaling import Scaler
 
 
 def unscaled(scaler: Scaler, values: NDArray[np.float64]) -> NDArray[np.float64]:

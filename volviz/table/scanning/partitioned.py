@@ -15,12 +15,12 @@ from volviz.base.errors import VolvizError
 from volviz.base.files import cannot_write, check_destination, replacing
 from volviz.base.progress import Cancelled, report
 from volviz.base.signals import unwinding_on_signals
+from volviz.table.formats.workbook_writing import SHEET_ROWS
 from volviz.table.model import Origin, Table
 from volviz.table.scanning.scan import Scan
 from volviz.table.writing import (
     ANNDATA,
     SEPARATORS,
-    SHEET_ROWS,
     check_table_suffix,
     mark_encoding,
     write_parquet,
