@@ -63,3 +63,21 @@ def test_beside_any_running_loop_the_address_is_printed_and_closing_frees_the_po
         socket.create_server(("127.0.0.1", page.url.port)).close()
 
     asyncio.run(program())
+
+
+def test_a_selection_that_python_sets_is_read_back_at_once_and_then_shown():
+    async def run():
+        viewer = volviz.view(PENGUINS, browser=False, resolution=16, names="3=Gentoo")
+        masses = read_table(PENGUINS).column("body_mass_g").values
+        viewer.selection = {"body_mass_g": (6000, None)}
+        assert viewer.selection.tolist() == (masses >= 6000).nonzero()[0].tolist()
+        viewer.selection = [5, 9]
+        await viewer._bench.session.settled()
+        assert viewer._bench.state.row_summary.endswith("2 selected")
+        with pytest.raises(volviz.VolvizError, match="no row 344"):
+            viewer.selection = [344]
+        viewer.selection = None
+        assert (viewer.selection.tolist(), viewer.result.names[3]) == ([], "Gentoo")
+        viewer.close()
+
+    asyncio.run(run())
