@@ -102,8 +102,8 @@ register("volviz-downloads", {
       <v-menu activator="parent"><v-list :lines="false">
         <v-list-item title="Picture (PNG)" :disabled="fetching === 'picture'"
           @click="download('picture', { size: stageSize(3) })" />
-        <v-list-item title="Figure for print (PDF)" subtitle="180 mm wide, with editable text" :disabled="fetching === 'picture'"
-          @click="download('picture', { suffix: '.pdf', size: '180x120mm' })" />
+        <v-list-item title="Figure for print (PDF)" subtitle="180 mm wide, on white, with editable text" :disabled="fetching === 'picture'"
+          @click="download('picture', { suffix: '.pdf', size: '180x120mm', theme: 'light' })" />
         <v-list-item title="Other formats and sizes…" :disabled="fetching === 'picture'" @click="ask"
           :subtitle="offered.map(({ value }) => value.slice(1)).join(', ')" />
         <v-divider />

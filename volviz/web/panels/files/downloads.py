@@ -90,6 +90,8 @@ class DownloadsPanel(Panel):
         path = self._draft(
             query.pop("suffix", ".png"), tuple(writers_for(analysis.scene.display.mode))
         )
+        if theme := query.pop("theme", None):
+            analysis = analysis.of(analysis.scene.with_settings(theme=theme))
         output = split_settings(Output, query, only=True)[0]
         try:
             await self._export(partial(export, analysis, path, output), request)
