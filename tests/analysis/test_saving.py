@@ -102,3 +102,24 @@ def test_a_number_that_an_automatic_count_did_not_give_is_a_note():
     assert any("8" in note and "7" in note and "no effect" in note for note in result.notes)
     with pytest.raises(VolvizError, match='no cluster "7"'):
         analyze("rings", hidden="7", clusters=2).shown  # noqa: B018
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".parquet", ".h5ad"])
+def test_saving_under_the_name_of_a_table_writes_the_labelled_rows(tmp_path, suffix):
+    result = volviz.cluster(FRAME, clusters=5).rename({2: "second"})
+    result.save(path := tmp_path / f"rows{suffix}")
+    table = volviz.read_table(path)
+    assert table.column("cluster").cells(range(1200)) == list(map(str, result.labels))
+    assert set(table.column("cluster_name").cells(np.flatnonzero(result.labels == 2))) == {"second"}
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_saving_replaces_neither_the_input_nor_a_file_of_another_kind(tmp_path):
+    FRAME.write_csv(source := tmp_path / "rows.csv")
+    (tube := tmp_path / "tube.fcs").write_text("events")
+    result, before = volviz.cluster(source, clusters=5), source.read_bytes()
+    with pytest.raises(VolvizError, match="is the input"):
+        result.save(source)
+    with pytest.raises(VolvizError, match=r"\.toml for the scene"):
+        result.save(tube)
+    assert (source.read_bytes(), tube.read_text()) == (before, "events")

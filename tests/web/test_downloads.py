@@ -2,6 +2,21 @@ import numpy as np
 import trimesh
 from PIL import Image
 from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from volviz.api import analyze, read_table
+from volviz.web.viewer import Viewer
+from volviz.web.workbench import Workbench
+
+
+def first_fill(page):
+    """Return the levels of the colour that a PDF's page is first filled with."""
+    for values, operator in page.get_contents().operations:
+        if operator in (b"g", b"rg"):
+            levels = set(map(float, values))
+        if operator == b"f":
+            return levels
+    return None
 
 
 def ask_for(bench, title):
@@ -21,6 +36,10 @@ def test_export_menu_writes_other_formats_and_cancels_a_long_one(workbench, tmp_
     assert image.size == (900, 300)
     assert 0.02 < np.mean(np.asarray(image)[..., 3] > 0) < 0.5
 
+    figure = PdfReader(bench.download(tmp_path, "Export", "Figure for print (PDF)")).pages[0]
+    assert first_fill(figure) == {1}
+    assert bench.state("settings")["theme"] == "dark"
+
     ask_for(bench, "Surfaces for Blender (GLB)")
     bodies = trimesh.load(bench.download(tmp_path, "Download")).geometry
     assert {"Cluster 1", "Cluster 2", "Cluster 3"} <= set(bodies)
@@ -35,3 +54,11 @@ def test_export_menu_writes_other_formats_and_cancels_a_long_one(workbench, tmp_
     bench.click("Cancel export")
     expect(page.get_by_role("button", name="Cancel export")).to_be_hidden()
     assert bench.state("message") is None
+
+
+def test_the_handle_saves_labelled_rows_under_the_name_of_a_table(tmp_path):
+    viewer = Viewer(Workbench(analyze("penguins", resolution=16)), "")
+    viewer.save(tmp_path / "rows.csv")
+    clusters = read_table(tmp_path / "rows.csv").frame["cluster"].fill_null(-1)
+    assert clusters.to_list() == viewer.labels.tolist()
+    viewer.close()

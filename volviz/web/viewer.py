@@ -20,10 +20,11 @@ from volviz.analysis.reports.labelled import every_label, selected_positions
 from volviz.analysis.results import Analysis
 from volviz.analysis.saving import scene_with_fit
 from volviz.analysis.selection.given_rows import rule_for_rows
-from volviz.base.files import replacing
+from volviz.base.files import check_destination, replacing
 from volviz.base.signals import Terminated, unwinding_on_signals
 from volviz.drawing.vtk.offscreen import has_display
 from volviz.scene.files import save_scene, with_paths
+from volviz.table.writing import SUFFIXES
 from volviz.web.notebook import cells
 from volviz.web.notebook.front_ends import is_console, show_below_cell
 from volviz.web.options import Serving
@@ -109,12 +110,12 @@ class Viewer:
         Parameters
         ----------
         path : str or path
-            The TOML file to write.
+            The TOML file to write. A table's name, such as ``rows.csv``, gets the labelled rows.
 
         Raises
         ------
         VolvizError
-            If the file cannot be written.
+            If the file is the input, or cannot be written.
 
         Examples
         --------
@@ -126,6 +127,10 @@ class Viewer:
         True
         """
         shown, path = self._latest(), Path(path).absolute()
+        if path.suffix.lower() in SUFFIXES:
+            self.result.save(path)
+            return
+        check_destination(path, shown.scene.data, *shown.scene.reading.files)
         scene, files = scene_with_fit(shown), self._bench.files
         if files.is_upload(scene.data) if scene.data else scene.reading.database is None:
             data = path.with_suffix(".table.parquet")

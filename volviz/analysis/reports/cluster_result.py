@@ -15,12 +15,15 @@ from volviz.analysis.clusters.model import ONE_CLOUD
 from volviz.analysis.corrections import operations
 from volviz.analysis.projections.placing import placer
 from volviz.analysis.reports.explained_result import ExplainedResult
-from volviz.analysis.reports.labelled import every_label
+from volviz.analysis.reports.labelled import every_label, write_labelled
+from volviz.analysis.reports.notebook_table import notebook_table
 from volviz.analysis.results import Analysis
 from volviz.analysis.saving import save_analysis, scene_with_fit
 from volviz.analysis.selection.given_rows import rule_for_rows
 from volviz.analysis.sources import open_like
 from volviz.base.errors import VolvizError, counted
+from volviz.base.files import check_destination
+from volviz.table.writing import SUFFIXES, check_table_suffix
 
 
 class ClusterResult(ExplainedResult):
@@ -320,17 +323,18 @@ class ClusterResult(ExplainedResult):
         return self._edited(operations.in_order, [self._key(cluster) for cluster in clusters])
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Save the scene, with all that was fitted. A table that has no file goes beside it.
+        """Save the scene, with all that was fitted, or the rows with their clusters.
 
         Parameters
         ----------
         path : str or path
-            The TOML file to write.
+            A ``.toml`` file gets the scene, and a table that has no file goes beside it. A
+            ``.csv``, ``.tsv``, ``.parquet``, ``.xlsx`` or ``.h5ad`` file gets the labelled rows.
 
         Raises
         ------
         VolvizError
-            If the file cannot be written.
+            If the file has another ending, is the input, or cannot be written.
 
         Examples
         --------
@@ -339,16 +343,34 @@ class ClusterResult(ExplainedResult):
         >>> volviz.cluster("work.toml").names[1]
         'flat'
         """
+        path, analysis = Path(path).expanduser().absolute(), self._analysis
+        if path.suffix.lower() not in (".toml", *SUFFIXES):
+            raise VolvizError(
+                f"Cannot tell what to write to {path.name}. End its name with .toml for the scene, "
+                f"or with one of {', '.join(SUFFIXES)} for the labelled rows."
+            )
         with self._working():
-            save_analysis(self._analysis, Path(path).expanduser().absolute())
+            if path.suffix.lower() == ".toml":
+                return save_analysis(analysis, path)
+            check_destination(path, analysis.scene.data, *analysis.scene.reading.files)
+            check_table_suffix(path)
+            return write_labelled(analysis, path)
 
     def __repr__(self) -> str:
+        return f"<volviz result: {self._title}>"
+
+    def _repr_html_(self) -> str:
+        with self._working():
+            return notebook_table(self._analysis, self._title)
+
+    @property
+    def _title(self) -> str:
         analysis = self._analysis
         kind = "part" if analysis.is_one_cloud else "cluster"
         found = (
             counted(analysis.edited.tree.n_leaves, kind) + " of one cloud" * analysis.is_one_cloud
         )
-        return f"<volviz result: {found} in {analysis.dataset.rows_in_view()}>"
+        return f"{found} in {analysis.dataset.rows_in_view()}"
 
     @cached_property
     def _labels(self) -> NDArray[np.int32]:
