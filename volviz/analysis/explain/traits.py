@@ -152,7 +152,7 @@ def level_counts(column: Column, groups: Labels, count: int) -> Indices:
 
 def percent(share: float) -> str:
     """Return a share in whole points, which says "0%" and "100%" only of none and of all."""
-    if 0 < share < 0.005:
+    if 0 < share <= 0.005:
         return "<1%"
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 

@@ -6,7 +6,7 @@ import numpy as np
 from trame.widgets import html
 
 from volviz.analysis.explain.names import with_suggested_names
-from volviz.analysis.explain.traits import description, keyword_rule, percent
+from volviz.analysis.explain.traits import Trait, description, keyword_rule, percent
 from volviz.analysis.results import Analysis
 from volviz.charts.heatmap import HeatmapCells, heatmap_chart
 from volviz.scene.rules import Combination, OneOf
@@ -137,9 +137,14 @@ def _heatmap() -> None:
 def _packed(cells: HeatmapCells) -> dict[str, Any]:
     return {
         "columns": [
-            {"label": trait.label, "kind": trait.kind, "dotted": bool(dots)}
+            {"label": _heading(trait), "kind": trait.kind, "dotted": bool(dots)}
             for trait, dots in zip(cells.traits, cells.dotted, strict=True)
         ],
         "colors": cells.colors.tobytes(),
         "shares": np.nan_to_num(cells.shares).astype("<f4").tobytes(),
     }
+
+
+def _heading(trait: Trait) -> str:
+    """A long heading loses its end, so a category's value goes before its column."""
+    return f"{trait.value} ({trait.column.name})" if trait.kind == "level" else trait.label
