@@ -10,6 +10,7 @@ import volviz
 from tests.cells import MARKERS, blood, named, row_names
 from tests.large import write_parts
 from volviz import VolvizError
+from volviz.api import analyze
 from volviz.cli import main
 
 FIRST = blood()
@@ -103,3 +104,12 @@ def test_a_missing_column_is_named(result):
 def test_a_setting_that_would_refit_is_refused(scene):
     with pytest.raises(VolvizError, match="--clusters cannot be changed"):
         volviz.cluster(SECOND, like=scene, clusters=3)
+
+
+def test_other_rows_are_seen_from_the_same_angle_and_in_the_same_colours(tmp_path):
+    settings = {"projection": "neighbors", "clusters": 12}
+    volviz.cluster(FIRST, **settings).save(tmp_path / "work.toml")
+    first = analyze(FIRST, **settings)
+    second = analyze(blood(("helper", "NK"), seed=2), like=tmp_path / "work.toml")
+    assert second.first_view(second.layout).angles == first.first_view(first.layout).angles
+    np.testing.assert_allclose(second.colors[:12], first.colors[:12], atol=1 / 255)

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 import volviz
 from tests.pictures import blobs
+from tests.table.formats.science.test_fcs import TRUE, write_tube
 from volviz.api import analyze
 from volviz.drawing.layers import draw
 from volviz.drawing.page import Page
@@ -196,3 +197,12 @@ def test_the_controls_change_the_picture(workbench):
     page.locator(".volviz-viewer").press("ArrowLeft")
     bench.settle()
     assert bench.state("settings")["azimuth"] == -22 + 6
+
+
+def test_a_brush_on_an_arcsinh_axis_selects_the_lines_under_it(workbench, tmp_path):
+    bench = workbench(write_tube(tmp_path / "tube.fcs"), "--clusters", 2)
+    brush(bench, "CD4", 0.5, 1.1)
+    chart = bench.state("parallel")
+    axis, (low, _) = chart["axes"][1], chart["brushes"]["CD4"]
+    assert (low - axis["low"]) / (axis["high"] - axis["low"]) == pytest.approx(0.5, abs=0.02)
+    assert 50 < bench.selected == (np.arcsinh(TRUE[:, 1] / 150) >= low).sum()

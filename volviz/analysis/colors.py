@@ -53,6 +53,11 @@ def node_colors(tree: Tree) -> Floats:
     return _with_parents(tree, leaf_colors(tree.n_leaves))
 
 
+def colors_from(tree: Tree, codes: tuple[str, ...]) -> Floats:
+    """Return (nodes, 3) RGB from a code for each leaf."""
+    return _with_parents(tree, parse_colors(*codes))
+
+
 def colors_apart(tree: Tree, solids: Balls, angles: tuple[float, float]) -> Floats:
     """Return (nodes, 3) RGB, in which clusters that touch, or nearly do, differ in hue.
 

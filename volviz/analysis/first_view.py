@@ -49,14 +49,17 @@ def cluster_solids(clusters: Clusters, layout: Layout) -> Balls:
     return rough_solids(samples, _LEAST_RADIUS)
 
 
-def first_view(solids: Balls, layout: Layout, may_turn: bool) -> FirstView:
+def first_view(
+    solids: Balls, layout: Layout, may_turn: bool, angles: tuple[float, float] | None = None
+) -> FirstView:
+    """Return the best view, or the one from the given `angles`."""
     rows = np.flatnonzero(layout.framed)
     points = layout.positions[rows[:: 1 + len(rows) // _EXTENT_ROWS]].astype(np.float64)
     if not len(solids.radii):
         return FirstView(USUAL_ANGLES, points, 1.0)
     candidates = _BOX_ANGLES if layout.boxed else _FREE_ANGLES
-    if layout.flat or not may_turn:
-        candidates = [(0, 0) if layout.flat else USUAL_ANGLES]
+    if layout.flat or angles or not may_turn:
+        candidates = [(0, 0) if layout.flat else angles or USUAL_ANGLES]
     bases = np.array([basis_of(*candidate) for candidate in candidates])
     whole, clear = seen_areas(solids, bases, _PIXELS)[..., np.diff(solids.starts) > 0]
     corners = np.array([*product((-1, 1), repeat=3)]) * layout.half

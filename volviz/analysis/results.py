@@ -11,10 +11,11 @@ from volviz.analysis.bodies.model import Shapes
 from volviz.analysis.bodies.shapes import measure_shapes
 from volviz.analysis.bodies.weights import BodySet, hidden_leaves, level_for_zoom, weigh_bodies
 from volviz.analysis.cache import lazy
+from volviz.analysis.channels import gated_column
 from volviz.analysis.cluster_column import column_named
 from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.clusters.recoloring import recolored
-from volviz.analysis.colors import FEW, colors_apart
+from volviz.analysis.colors import FEW, colors_apart, colors_from
 from volviz.analysis.datasets.dataset import Dataset, Subset
 from volviz.analysis.datasets.scanned import as_dataset
 from volviz.analysis.first_view import FirstView, cluster_solids, first_view
@@ -88,7 +89,7 @@ class Analysis(Fitted):
     def kept(self) -> Mask | None:
         """The rows that meet the scene's conditions, or None if it has none."""
         conditions = self.scene.conditions
-        columns = tuple(self.column(rule.column) for rule in conditions)
+        columns = tuple(gated_column(self, rule.column) for rule in conditions)
         return self.cached(meeting_all, columns, conditions) if conditions else None
 
     @lazy
@@ -158,7 +159,10 @@ class Analysis(Fitted):
     def colors(self) -> Floats:
         """The (nodes, 3) RGB of the tree, in which clusters that touch have different hues."""
         clusters, colors = self.clusters, self.clusters.colors
-        if clusters.tree.n_leaves > FEW:
+        saved = () if self.is_own_table or not self.scene.fit else self.scene.fit.colors
+        if len(saved) == clusters.tree.n_leaves:
+            colors = self.cached(colors_from, clusters.tree, saved)
+        elif clusters.tree.n_leaves > FEW:
             solids = self.cached(cluster_solids, clusters, self.layout)
             angles = self.first_view(self.layout).angles
             colors = self.cached(colors_apart, clusters.tree, solids, angles)
@@ -168,7 +172,9 @@ class Analysis(Fitted):
     def first_view(self, layout: Layout) -> FirstView:
         # The camera must not jump with an edit, or with each step of a progressive analysis.
         solids = self.cached(cluster_solids, self.unedited, layout)
-        return self.cached(first_view, solids, layout, self.progress is None)
+        # Another table is seen from where the first was, so that their pictures can be compared.
+        angles = None if self.is_own_table else self.scene.saved_angles
+        return self.cached(first_view, solids, layout, self.progress is None, angles)
 
     # Words
 

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from volviz.analysis.clusters.saved import pack_clusters
-from volviz.analysis.fitted import Fitted
+from volviz.analysis.colors import FEW, css
 from volviz.analysis.projections.dispatch import unflattened_layout
 from volviz.analysis.projections.saved import pack_layout
+from volviz.analysis.results import Analysis
 from volviz.base.files import check_destination
 from volviz.scene.files import save_scene, with_fitted_table
 from volviz.scene.fit import Fit, SavedLayout
@@ -16,39 +17,42 @@ from volviz.scene.rules import Rows
 from volviz.table.features.saved import pack_features
 
 
-def save_analysis(fitted: Fitted, path: Path) -> None:
+def save_analysis(analysis: Analysis, path: Path) -> None:
     """Save the scene with its fit. A table that has no file goes beside it, as Parquet."""
-    check_destination(path, fitted.scene.data)
-    scene = scene_with_fit(fitted)
+    check_destination(path, analysis.scene.data)
+    scene = scene_with_fit(analysis)
     if scene.data is None and not scene.reading.database:
         data = path.with_suffix(".table.parquet")
-        fitted.dataset.write_input(data)
+        analysis.dataset.write_input(data)
         scene = scene.on_table(data)
     save_scene(scene, path)
 
 
-def scene_with_fit(fitted: Fitted, *, with_layout: bool = True) -> Scene:
+def scene_with_fit(analysis: Analysis, *, with_layout: bool = True) -> Scene:
     """Return the scene with its scaling, clusters and layout, and those of the scenes around it."""
-    scene = fitted.scene
-    if scene.fit and scene.fit.table and fitted.is_own_table:  # It may be saved to another file.
+    scene = analysis.scene
+    if scene.fit and scene.fit.table and analysis.is_own_table:  # It may be saved to another file.
         scene = with_fitted_table(scene, scene.fit.table, None)
     fit = scene.current_fit or Fit(
         settings=scene.fit_settings,
-        scaling=fitted.cached(pack_features, fitted.features),
-        clusters=fitted.cached(pack_clusters, fitted.unedited, fitted.features),
+        scaling=analysis.cached(pack_features, analysis.features),
+        clusters=analysis.cached(pack_clusters, analysis.unedited, analysis.features),
     )
     if with_layout and scene.saved_layout is None:
-        layout = unflattened_layout(fitted)
+        layout = unflattened_layout(analysis)
         # A lasso that moved rows still needs the layout that it was drawn on.
         layouts = fit.layouts if scene.edits else ()
-        if packed := fitted.cached(pack_layout, fitted.table, fitted.features, layout):
-            layouts += (SavedLayout(settings=scene.layout_settings, packed=packed),)
+        if packed := analysis.cached(pack_layout, analysis.table, analysis.features, layout):
+            angles = analysis.first_view(layout).angles
+            layouts += (SavedLayout(settings=scene.layout_settings, packed=packed, angles=angles),)
         fit = fit.model_copy(update={"layouts": layouts})
+    if with_layout and (count := analysis.edited.tree.n_leaves) > FEW:
+        fit = fit.model_copy(update={"colors": tuple(map(css, analysis.colors[:count]))})
     if scene.edits and not scene.current_edits and scene.selection:  # It may speak of those edits.
-        rows = np.flatnonzero(fitted.matching(scene.selection))
+        rows = np.flatnonzero(analysis.matching(scene.selection))
         scene = scene.selecting(Rows(rows=tuple(rows.tolist())))
     if scene.edits and not scene.current_edits:
         scene = scene.with_settings(compare_with=None)
-    parent = scene.outer and scene_with_fit(fitted.of(scene.outer))
+    parent = scene.outer and scene_with_fit(analysis.of(scene.outer))
     kept = {"fit": fit, "edits": scene.current_edits, "parent": parent}
-    return scene.model_copy(update={**kept, "predecessor": None, "checksum": fitted.checksum})
+    return scene.model_copy(update={**kept, "predecessor": None, "checksum": analysis.checksum})

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 
+from volviz.table.features.arcsinh import ArcsinhColumn, place_of, true_value
 from volviz.table.model import Column
 
 Ticks = list[tuple[float, str]]
@@ -13,6 +14,8 @@ Ticks = list[tuple[float, str]]
 
 def ticks(low: float, high: float, column: Column | None = None, about: int = 5) -> Ticks:
     """Return about `about` values from `low` to `high`, worded as the column's kind asks."""
+    if isinstance(column, ArcsinhColumn):
+        return _arcsinh_ticks(low, high, about, column)
     if column is None or column.kind == "number":
         return _number_ticks(
             low, high, about, column is not None and column.series.dtype.is_integer()
@@ -39,6 +42,25 @@ def _number_ticks(low: float, high: float, about: int, whole: bool) -> Ticks:
     else:
         style = f".{math.floor(math.log10(largest)) - power + 1}g"
     return [(float(value), format(value, style).replace("-", "−")) for value in values]
+
+
+def _arcsinh_ticks(low: float, high: float, about: int, column: ArcsinhColumn) -> Ticks:
+    """Return zero and powers of ten, or even steps on a stretch that has too few of those."""
+    least, most = true_value(column, low), true_value(column, high)
+    first, last = (
+        math.log10(size) for size in (column.cofactor / 2, max(-least, most, column.cofactor))
+    )
+    powers = [10.0**power for power in range(math.ceil(first), math.floor(last) + 1)]
+    values = [v for v in (*(-v for v in reversed(powers)), 0.0, *powers) if least <= v <= most]
+    marks = [(value, f"{value:,.7g}") for value in values]
+    if len(marks) < 2:
+        marks = _number_ticks(least, most, about, False)
+    kept: Ticks = []
+    for value, text in sorted(marks, key=lambda mark: abs(mark[0])):  # Zero is never dropped.
+        place = place_of(column, value)
+        if all(abs(place - other) >= (high - low) / (1.6 * about + 1) for other, _ in kept):
+            kept.append((place, text.replace("-", "−")))
+    return sorted(kept)
 
 
 def _time_ticks(low: float, high: float, about: int) -> Ticks:

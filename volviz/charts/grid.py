@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.channels import drawn_column
 from volviz.analysis.cluster_column import means_clusters
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.matrix.filling import Filling, fill_rows
@@ -93,7 +94,11 @@ def lay_out_grid(analysis: Analysis, pixels: int) -> CellGrid:
         leaf_colors=rgba(leaf_colors(analysis), analysis.clusters.tree.n_leaves + 1),
         maps_by_cluster=means_clusters(table, analysis.scene.display.color or ""),
     )
-    variable = analysis.cached(_variables, rows, settings.classes, settings.class_breaks)
+    measure = analysis.cached(_variables, rows, settings.classes, settings.class_breaks)
+
+    def variable(column: Column) -> Variable:
+        return measure(drawn_column(analysis, column))
+
     forms = tuple(_form(form, variable(x), variable(y), context) for form, x, y in plan.cells)
     names = tuple(column.name for column in columns)
     return CellGrid(names, tuple(plan.headings), tuple(plan.row_headings), forms, facts)

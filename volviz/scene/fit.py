@@ -1,6 +1,8 @@
 """What was fitted to a table, kept in the scene so that it need never be fitted again."""
 
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field, FiniteFloat
 
 from volviz.base.settings import Settings
 
@@ -10,6 +12,8 @@ class SavedLayout(Settings):
 
     settings: dict[str, Any] = {}
     packed: str
+    angles: tuple[FiniteFloat, FiniteFloat] | None = None
+    """The azimuth and the elevation of the first view, which other tables get too."""
 
 
 class Fit(Settings):
@@ -22,6 +26,8 @@ class Fit(Settings):
     scaling: str
     clusters: str
     layouts: tuple[SavedLayout, ...] = ()
+    colors: tuple[Annotated[str, Field(pattern="^#[0-9a-f]{6}$")], ...] = ()
+    """Each cluster's colour, where that depends on the rows, so that other tables get it too."""
 
     def __hash__(self) -> int:
         return hash((self.table, self.clusters, *(layout.packed for layout in self.layouts)))

@@ -245,6 +245,11 @@ class Scene(Settings):
         layouts = fit.layouts if (fit := self.current_fit) else ()
         return next((s.packed for s in layouts if s.settings == self.layout_settings), None)
 
+    @property
+    def saved_angles(self) -> tuple[float, float] | None:
+        layouts = fit.layouts if (fit := self.current_fit) else ()
+        return next((s.angles for s in layouts if s.settings == self.layout_settings), None)
+
     def before_edit(self, index: int) -> Self:
         return self.model_copy(update={"edits": self.edits[:index]})
 

@@ -12,6 +12,7 @@ from volviz.analysis.ticks import Ticks, ticks
 from volviz.base.arrays import Floats, Indices
 from volviz.methods.columns.bins import Scheme, category_bins, class_breaks, classify
 from volviz.scene.rules import OneOf, Range
+from volviz.table.features.arcsinh import true_value
 from volviz.table.model import SUMMABLE, Column
 
 _MARGIN = 0.04
@@ -96,7 +97,10 @@ class Variable:
         """Return the rule for a stretch of the axis. At an end it takes in the rows beyond."""
         low, high = self.span
         digits = 4 - math.floor(math.log10(high - low))
-        first, last = (round(low + float(end) * (high - low), digits) for end in (start, stop))
+        first, last = (
+            round(true_value(self.column, low + float(end) * (high - low)), digits)
+            for end in (start, stop)
+        )
         if levels := self.column.levels:
             return OneOf(column=self.name, values=levels[math.ceil(first) : math.floor(last) + 1])
         return Range(

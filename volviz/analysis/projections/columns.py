@@ -2,19 +2,23 @@
 
 import re
 
+from volviz.analysis.channels import as_drawn
 from volviz.analysis.layout import Coordinate, Layout, lay_out
 from volviz.analysis.projections.pca import component_coordinates
 from volviz.base.errors import VolvizError, counted
 from volviz.table.columns import Vector
+from volviz.table.features.arcsinh import ArcsinhColumn
 from volviz.table.features.matrix import FeatureMatrix
 from volviz.table.model import Column, Table
 
 _COMPONENT = re.compile(r"pc\s?([1-9]\d{0,3})", re.IGNORECASE)
 
 
-def column_coordinate(column: Column) -> Coordinate:
+def column_coordinate(column: Column, features: FeatureMatrix) -> Coordinate:
+    column = as_drawn(column, features, features.scaler.compensate)
+    detail = "arcsinh scale" if isinstance(column, ArcsinhColumn) else ""
     title = f"{column.name} ({column.unit})" if column.unit else column.name
-    return Coordinate(title, column.values, column=column, name=column.name)
+    return Coordinate(title, column.values, detail, column=column, name=column.name)
 
 
 def on_axes(
@@ -34,7 +38,9 @@ def on_axes(
             f"{table.name} has only {counted(len(components), 'principal component')}."
         )
     coordinates = [
-        components[numbers[name] - 1] if name in numbers else column_coordinate(table.column(name))
+        components[numbers[name] - 1]
+        if name in numbers
+        else column_coordinate(table.column(name), features)
         for name in names
     ]
     for coordinate in coordinates:
@@ -55,5 +61,5 @@ def _with_vectors(table: Table, features: FeatureMatrix, names: tuple[str, ...])
         spelled += column.block.names[:room] if isinstance(column, Vector) else [name]
     if len(names) > 1:
         return on_axes(table, features, tuple(spelled), False)
-    coordinates = [column_coordinate(table.column(name)) for name in spelled]
+    coordinates = [column_coordinate(table.column(name), features) for name in spelled]
     return lay_out(coordinates, features.rows, scale="same")

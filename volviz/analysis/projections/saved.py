@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from volviz.analysis.channels import as_drawn
 from volviz.analysis.clusters.saved import reduction_from_plain, reduction_to_plain
 from volviz.analysis.layout import Axis, Layout
 from volviz.analysis.projections.neighbors import MapPlacer, on_map
@@ -14,7 +15,7 @@ from volviz.base.packing import indices, numbers, pack, require, unpacked
 from volviz.methods.projections.neighbors import NeighborMap
 from volviz.methods.projections.pca import principal_components
 from volviz.table.features.matrix import FeatureMatrix
-from volviz.table.model import Note, Table
+from volviz.table.model import Column, Note, Table
 
 
 def pack_layout(table: Table, features: FeatureMatrix, layout: Layout) -> str | None:
@@ -45,7 +46,13 @@ def saved_layout(table: Table, features: FeatureMatrix, packed: str) -> Layout:
         if "anchors" in plain:
             return on_map(table, features, _neighbor_map(plain, width))
         components = LinearMap(numbers(plain["matrix"], width, 3), numbers(plain["offset"], 3))
-        axes = [_axis(table, axis) for axis in plain["axes"]]
+        columns = [
+            as_drawn(table.column(str(axis["name"])), features, features.scaler.compensate)
+            if axis["component"] is None
+            else None
+            for axis in plain["axes"]
+        ]
+        axes = list(map(_axis, columns, plain["axes"]))
         require(2 <= len(axes) <= 3)
         notes = tuple(Note(str(text), option and str(option)) for text, option in plain["notes"])
 
@@ -54,9 +61,8 @@ def saved_layout(table: Table, features: FeatureMatrix, packed: str) -> Layout:
     if uncapped is not features.scaler:
         values, _ = uncapped.transform(table, features.rows)
     scores, placed = components(values), np.zeros((len(values), 3))
-    for index, axis in enumerate(axes):
-        is_column = axis.component is None
-        along = table.column(axis.name).values[features.rows] if is_column else scores[:, index]
+    for index, (axis, column) in enumerate(zip(axes, columns, strict=True)):
+        along = column.values[features.rows] if column else scores[:, index]
         placed[:, index] = np.clip(axis.to_stage(along), -1e6, 1e6)
     placed[np.isnan(placed).any(axis=1)] = np.nan
     positions = np.full((len(table), 3), np.nan, np.float32)
@@ -73,11 +79,10 @@ def _neighbor_map(plain: dict[str, Any], width: int) -> NeighborMap:
     return NeighborMap(reduction, anchors, leaves, places)
 
 
-def _axis(table: Table, plain: dict[str, Any]) -> Axis:
+def _axis(column: Column | None, plain: dict[str, Any]) -> Axis:
     title, detail, name = (str(plain[key]) for key in ("title", "detail", "name"))
     low, high, half = numbers(np.array([plain[key] for key in ("low", "high", "half")]), 3).tolist()
     require(low < high and 0 < half <= 1)
     component = None if plain["component"] is None else int(plain["component"])
-    column = table.column(name) if component is None else None
     marks = ticks(low, high, column, about=3 + round(2 * half))
     return Axis(title, detail, low, high, half, marks, name, component)

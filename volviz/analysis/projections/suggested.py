@@ -58,7 +58,7 @@ def layout(fitted: Fitted) -> Layout:
 def _on_leaders(som: TableMap, suggested: Suggestion) -> Layout:
     coordinates = [
         replace(
-            column_coordinate(som.table.column(leader)),
+            column_coordinate(som.table.column(leader), som.features),
             detail=f"stands for {', '.join(followers)}" if followers else "",
         )
         for leader, followers in suggested.groups.items()

@@ -5,6 +5,7 @@ from functools import partial, singledispatch
 
 import numpy as np
 
+from volviz.analysis.channels import gated_column
 from volviz.analysis.cluster_column import ClusterColumn, column_named
 from volviz.analysis.clusters.labeller import Labeller
 from volviz.analysis.datasets.dataset import Subset
@@ -34,7 +35,7 @@ from volviz.scene.rules import (
     Range,
     Rows,
 )
-from volviz.table.features.scaling import Scaler
+from volviz.table.features.scaling import Scaler, compensated
 from volviz.table.model import Table
 from volviz.table.scanning.scan import RowFilter
 
@@ -47,7 +48,7 @@ def match(rule: object, fitted: Fitted) -> Subset:
 
 @match.register
 def _condition(rule: Range | OneOf, fitted: Fitted) -> Subset:
-    column = column_named(fitted, rule.column)
+    column = gated_column(fitted, rule.column)
     mask = meeting(column, rule)
     if isinstance(column, ClusterColumn):
         clusters = fitted.clusters
@@ -57,7 +58,7 @@ def _condition(rule: Range | OneOf, fitted: Fitted) -> Subset:
         )
     if isinstance(rule, Range) and column.kind == "text":  # Its codes differ from chunk to chunk.
         return Subset(mask)
-    return Subset(mask, lambda: partial(_meets_condition, rule))
+    return Subset(mask, lambda: partial(_meets_condition, rule, fitted.scene.features.compensate))
 
 
 @match.register
@@ -155,8 +156,8 @@ def _combined(combine: Callable[[list[Mask]], Mask], parts: list[Subset]) -> Sub
 # Row filters are sent to workers, so they are partials of these, and not closures.
 
 
-def _meets_condition(rule: Condition, chunk: Table) -> Mask:
-    return meeting(chunk.column(rule.column), rule)
+def _meets_condition(rule: Condition, compensate: bool, chunk: Table) -> Mask:
+    return meeting(compensated(chunk.column(rule.column), compensate), rule)
 
 
 def _has_label(labeller: Labeller, wanted: tuple[int, ...], chunk: Table) -> Mask:

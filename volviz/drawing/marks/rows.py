@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.channels import drawn_column
 from volviz.analysis.cluster_column import ClusterColumn
 from volviz.analysis.colors import category_colors, css, parse_colors, ramp, ramp_stops
 from volviz.analysis.layout import bulk_range
@@ -97,7 +98,7 @@ def chosen_scale(analysis: Analysis) -> ColorScale | None:
         return None
     if column.name == analysis.clusters.column:
         return None
-    scale = analysis.cached(color_scale, column)
+    scale = analysis.cached(color_scale, drawn_column(analysis, column))
     if not analysis.sampled or not scale.legend.swatches:
         return scale
     return replace(

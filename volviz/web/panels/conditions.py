@@ -8,6 +8,7 @@ import polars as pl
 from pydantic import ValidationError
 
 from volviz.analysis.bodies.weights import hidden_leaves
+from volviz.analysis.channels import gated_column
 from volviz.analysis.cluster_column import ClusterColumn, cluster_column_name
 from volviz.analysis.datasets.counts import node_size
 from volviz.analysis.explain.crosstab import MISSING, as_category
@@ -36,7 +37,7 @@ class ConditionsPanel(Panel):
 
     def prepare(self, analysis: Analysis) -> dict[str, Any]:
         rules, table = analysis.scene.conditions, analysis.table
-        columns = tuple(analysis.column(rule.column) for rule in rules)
+        columns = tuple(gated_column(analysis, rule.column) for rule in rules)
         kinds = tuple(rule.kind for rule in rules)
         choices = analysis.cached(_all_choices, columns, kinds, analysis.crop)
         sliders = [

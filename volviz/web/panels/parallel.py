@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from volviz.analysis.channels import drawn_column
 from volviz.analysis.cluster_column import cluster_column_name
 from volviz.analysis.explain.heatmap import telling_columns
 from volviz.analysis.explain.traits import description
@@ -14,6 +15,7 @@ from volviz.base.arrays import Indices
 from volviz.drawing.marks.rows import row_colors
 from volviz.drawing.picture import rgba
 from volviz.scene.rules import And, Range, Rule
+from volviz.table.features.arcsinh import place_of, true_value
 from volviz.table.model import Column
 from volviz.web.panel import Panel, action
 from volviz.web.widgets import component
@@ -41,6 +43,7 @@ class ParallelPanel(Panel):
         selected = analysis.selected
         named = tuple(map(analysis.column, analysis.scene.display.parallel_columns))
         columns, choice = (named, "") if named else _default_columns(analysis)
+        columns = tuple(drawn_column(analysis, column) for column in columns)
         axes = analysis.cached(_axes, columns, analysis.crop)
 
         rows = analysis.sample_shown(_MOST_LINES)
@@ -63,9 +66,7 @@ class ParallelPanel(Panel):
                 "axes": axes,
                 "heights": np.array(heights, "<f4").tobytes(),
                 "colors": colors.tobytes(),  # An alpha of 0 marks a row outside the selection.
-                "brushes": {
-                    rule.column: [rule.low, rule.high] for rule in _ranges(analysis.scene.selection)
-                },
+                "brushes": _brushes(analysis.scene.selection, columns),
                 "note": " · ".join(notes),
             }
         }
@@ -73,7 +74,9 @@ class ParallelPanel(Panel):
     @action
     def brush(self, column: str, span: list[float | None] | None) -> None:
         """Set or clear the range on one axis. Ranges on other axes stay, and all must hold."""
-        new = [] if span is None else [Range(column=column, low=span[0], high=span[1])]
+        drawn = drawn_column(self.session.shown, self.session.shown.column(column))
+        ends = [end if end is None else true_value(drawn, end) for end in span or ()]
+        new = [Range(column=column, low=ends[0], high=ends[1])] if ends else []
         if self.state.combination != "new":
             return self.bench.select(new[0] if new else None)
         ranges = [
@@ -101,6 +104,18 @@ def _default_columns(analysis: Analysis) -> tuple[tuple[Column, ...], str]:
 def _ranges(selection: Rule | None) -> list[Range]:
     parts = selection.rules if isinstance(selection, And) else (selection,)
     return [part for part in parts if isinstance(part, Range) and not part.outside]
+
+
+def _brushes(selection: Rule | None, columns: tuple[Column, ...]) -> dict[str, list[float | None]]:
+    """Return the ends of each selected range, on the scale of its axis."""
+    drawn = {column.name: column for column in columns}
+    return {
+        rule.column: [
+            place_of(drawn[rule.column], end) if end is not None and rule.column in drawn else end
+            for end in (rule.low, rule.high)
+        ]
+        for rule in _ranges(selection)
+    }
 
 
 def _axes(columns: tuple[Column, ...], crop: Indices | None) -> list[dict[str, Any]]:
