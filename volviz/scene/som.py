@@ -1,21 +1,17 @@
 """The settings of the self-organizing map."""
 
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import BeforeValidator, Field
 
 from volviz.base.settings import CrossSeparated, Settings
-from volviz.scene.rules import InCluster, Rule
+from volviz.scene.rules import Rule, cluster_as_rule
 
 HITS, DIFFERENCE, DEVIATION = "neuron-hits", "neighbor-difference", "neuron-deviation"
 DOMINANT_CLUSTER = "dominant-cluster"
 
 Side: TypeAlias = Annotated[int, Field(ge=1, le=1_000)]
 Metric: TypeAlias = Literal["euclidean", "cityblock", "chebyshev"]
-
-
-def _cluster_as_rule(value: Any) -> Any:
-    return InCluster(cluster=str(value)) if isinstance(value, str | int) else value
 
 
 TITLES = {
@@ -33,7 +29,7 @@ class Som(Settings):
     """The rows and columns of neurons, such as 10x15."""
     som_topology: Literal["rectangular", "hexagonal"] = "rectangular"
     """Whether a neuron has four neighbours or six."""
-    som_rows: Annotated[Rule | None, BeforeValidator(_cluster_as_rule)] = None
+    som_rows: Annotated[Rule | None, BeforeValidator(cluster_as_rule)] = None
     """Train only on this cluster or parent, such as 2 or 3-5. A scene file takes any selection."""
     som_training: Literal["batch", "online"] = "batch"
     """Move the neurons once per epoch, or after every row."""
