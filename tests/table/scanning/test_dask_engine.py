@@ -86,9 +86,9 @@ def test_both_engines_give_the_same_clusters_bodies_and_file(
     np.testing.assert_array_equal(
         analysis.clusters.tree.covariances, local[0].clusters.tree.covariances
     )
-    np.testing.assert_array_equal(
-        analysis.shapes.ellipsoids.radii, local[0].shapes.ellipsoids.radii
-    )
+    for body in "fitted", "ellipsoid":  # Only the second is measured on every row.
+        found, wanted = (a.of(a.scene.with_settings(body=body)) for a in (analysis, local[0]))
+        np.testing.assert_array_equal(found.shapes.ellipsoids.radii, wanted.shapes.ellipsoids.radii)
     assert analysis.table.describe() == local[0].table.describe()
     # The sample, the moments, the labels, the radii and the column statistics, for each part.
     assert cluster.scheduler.n_tasks - before == 5 * 30
