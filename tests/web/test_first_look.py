@@ -38,6 +38,8 @@ def test_nothing_can_be_picked_in_the_first_look_and_it_can_be_cancelled_and_res
     async def run():
         analysis, look = with_first_look(analyze(wide), may_step=True)
         bench = Workbench(analysis, first_look=look)
+        assert "features" not in vars(analysis)
+        bench.first_drawn.set()
         call = bench.server.controller.trigger_fn
         call("select")({"kind": "cluster", "cluster": "1"})
         call("cancel")()

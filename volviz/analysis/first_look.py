@@ -26,7 +26,9 @@ def with_first_look(analysis: Analysis, *, may_step: bool) -> tuple[Analysis, An
     if path and (few := glimpse(path, scene.reading, _MOST_ROWS)):
         return progressive(analysis) if may_step else analysis, _of_rows(analysis, few)
     few = _few_rows(analysis.table)
-    opened = progressive_if_large(analysis) if may_step else analysis
+    # Steps would only delay the rows themselves, where all are in memory and the clusters are set.
+    needs_steps = analysis.sampled or scene.clustering.chosen_method == "split"
+    opened = progressive_if_large(analysis) if may_step and needs_steps else analysis
     return opened, None if few is None else _of_rows(analysis, few)
 
 

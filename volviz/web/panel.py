@@ -1,6 +1,7 @@
 """What every part of the page has in common."""
 
 from collections.abc import Awaitable, Callable
+from threading import Event
 from typing import Any, ClassVar, Literal, Protocol, TypeVar
 
 from aiohttp import web
@@ -23,6 +24,7 @@ class Bench(Protocol):
     session: Session
     files: OpenFiles
     autosave: Autosave
+    first_drawn: Event
     panels: "list[Panel]"
 
     def change(self, values: dict[str, Any]) -> None: ...
@@ -54,6 +56,9 @@ class Panel:
         self.bench = bench
         self.session = bench.session
         self.state = bench.server.state
+
+    def start(self, analysis: Analysis) -> None:
+        """See the first analysis that will be shown. A constructor must not ask for any."""
 
     def layout(self) -> None:
         """Add the panel's widgets. Users' text must reach them through state, never as markup."""

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import wraps
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from aiohttp import web
@@ -28,6 +29,7 @@ from volviz.web.panel import Handler, Panel, action, early_action, route
 from volviz.web.panels import all_panels
 
 _STATIC = Path(__file__).with_name("static")
+_FIRST_LOOK_SECONDS = 2.0
 
 
 class Workbench:
@@ -58,9 +60,13 @@ class Workbench:
             }
         )
         self.panels: list[Panel] = [panel(self) for panel in all_panels()]
+        for panel in self.panels:
+            panel.start(first_look or analysis)
         self._connect()
         build_page(self.server, self.panels)
+        self.first_drawn = Event()
         if first_look is None:
+            self.first_drawn.set()
             self.prepare(analysis)()
         else:
             self._prepare(first_look, is_first_look=True)()
@@ -130,6 +136,8 @@ class Workbench:
     # What the session tells
 
     def prepare(self, analysis: Analysis) -> Callable[[], None]:
+        self.first_drawn.wait(_FIRST_LOOK_SECONDS)  # Or the work would hold up the first look.
+        self.first_drawn.set()
         return self._prepare(analysis, is_first_look=False)
 
     def _prepare(self, analysis: Analysis, *, is_first_look: bool) -> Callable[[], None]:
@@ -170,6 +178,7 @@ class Workbench:
 
     def close(self) -> None:
         self.session.close()
+        self.first_drawn.set()
         self.autosave.close()
         self.files.close()
         self.session.shown.engine.close()

@@ -112,15 +112,19 @@ def smoothed(graph: NeighborGraph, labels: Labels) -> Labels:
     """Let each row follow the vote of its neighbours, which the flat walls of leaves cut across."""
     first, second, strengths = graph.links
     count, rows = int(labels.max()) + 1, np.arange(len(labels))
-    is_outnumbered = (
-        np.bincount(labels)[labels] <= graph.degree
-    )  # Most of its links must lead outside.
-    for _ in range(_VOTES):
+    is_outnumbered = np.bincount(labels)[labels] <= graph.degree  # Most links must lead outside.
+    may_erode = np.bincount(labels) > graph.degree
+    for turn in range(_VOTES + 1):
         cells = np.concatenate([first * count + labels[second], second * count + labels[first]])
         votes = np.bincount(cells, np.tile(strengths, 2), len(rows) * count).astype(np.float64)
         votes = votes.reshape(-1, count)
         votes[rows, labels] += 0.5
-        labels = np.where(is_outnumbered, labels, votes.argmax(axis=1))
+        is_settled = is_outnumbered
+        if turn == _VOTES:  # What is left of a group that has all but gone follows the rest.
+            is_scrap = may_erode & (np.bincount(labels, minlength=count) < FEWEST_ROWS / 2)
+            votes[:, is_scrap] = 0
+            is_settled = ~is_scrap[labels] | ~votes.any(axis=1)
+        labels = np.where(is_settled, labels, votes.argmax(axis=1))
     return numbered(labels)
 
 

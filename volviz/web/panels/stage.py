@@ -82,6 +82,7 @@ class StagePanel(Panel):
         image = offscreen().draw(
             self.picture, view, (width, height), scale=page.scale * ratio, draft=draft
         )
+        self.bench.first_drawn.set()
         content = io.BytesIO()
         image.save(content, "JPEG", quality=88 if draft else 96, subsampling=0)
         return web.Response(body=content.getvalue(), content_type="image/jpeg")
@@ -89,6 +90,8 @@ class StagePanel(Panel):
     @early_action
     def tell_painter(self, in_browser: bool, software: bool) -> None:
         """Hear who draws, and whether the browser lacks a graphics card."""
+        if in_browser:
+            self.bench.first_drawn.set()
         software = bool(software) if in_browser else offscreen().is_software
         if software != self.software:
             self.software = software

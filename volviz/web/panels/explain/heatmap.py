@@ -88,9 +88,8 @@ class HeatmapDock(Panel):
     order = 15
     title = "Heat map"
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        if description(self.session.shown).is_embedding:  # Its elements make poor parallel axes.
+    def start(self, analysis: Analysis) -> None:
+        if description(analysis).is_embedding:  # Its elements make poor parallel axes.
             self.state.dock = self.title
 
     def layout(self) -> None:
