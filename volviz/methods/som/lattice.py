@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 Topology = Literal["rectangular", "hexagonal"]
 Metric = Literal["cityblock", "euclidean", "chebyshev"]
@@ -86,6 +85,8 @@ class Lattice:
 
     def neurons_at(self, points: NDArray) -> NDArray[np.intp]:
         """Return the neuron whose patch holds each of (n, 2) points, or −1 off the map."""
+        from scipy.spatial import KDTree  # Slow to import.
+
         nearest = KDTree(self.positions).query(points)[1]
         corners = self.patches[0]
         normals = corners + np.roll(corners, 1, axis=0)  # One unit long, towards each neighbour.
