@@ -35,7 +35,7 @@ def notebook_table(analysis: Analysis, title: str) -> str:
 
 
 def _line(tag: str, *texts: str) -> str:
-    sides = ("right", "left", "right", "right", "left")
+    sides = ("right", "left; min-width: 7em", "right", "right", "left")
     cells = (
         f'<{tag} style="text-align: {side}">{escape(text)}</{tag}>'
         for side, text in zip(sides, texts, strict=True)
