@@ -351,10 +351,11 @@ class ClusterResult(ExplainedResult):
             )
         with self._working():
             if path.suffix.lower() == ".toml":
-                return save_analysis(analysis, path)
-            check_destination(path, analysis.scene.data, *analysis.scene.reading.files)
-            check_table_suffix(path)
-            return write_labelled(analysis, path)
+                save_analysis(analysis, path)
+            else:
+                check_destination(path, analysis.scene.data, *analysis.scene.reading.files)
+                check_table_suffix(path)
+                write_labelled(analysis, path)
 
     def __repr__(self) -> str:
         return f"<volviz result: {self._title}>"
