@@ -30,9 +30,10 @@ def edits(turn: int) -> dict[str, tuple[str, list]]:
     }
 
 
-def main() -> None:
+def measure(groups: int) -> None:
+    print(f"100,000 × 16 in {groups} clusters:")
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        server = Server(write_blobs(Path(folder) / "table.parquet", 100_000))
+        server = Server(write_blobs(Path(folder) / "table.parquet", 100_000, groups=groups))
         try:
             bench, times = Bench(browser, server.url, (1280, 720)), {}
             for turn in range(5):
@@ -48,6 +49,11 @@ def main() -> None:
     for title, seconds in times.items():
         verdict(title, statistics.median(seconds), "s", at_most=0.5)
     verdict("The slowest of all", max(map(max, times.values())), "s")
+
+
+def main() -> None:
+    for groups in (20, 100):
+        measure(groups)
 
 
 if __name__ == "__main__":

@@ -162,16 +162,21 @@ class Fitted(ABC):
     @lazy
     def separations(self) -> Floats:
         """For each cluster, how deep a valley parts it from the nearest others, from 0 to 1."""
-        return self.cached(_separations, self.features, self._judging_graph, self.edited)
+        return self.cached(_separations, self.features, self._judging_graph, self.edited, None)
+
+    def separation(self, leaf: int) -> float:
+        """Like ``separations[leaf]``, without measuring the others."""
+        arguments = self.features, self._judging_graph, self.edited
+        return float(self.cached(_separations, *arguments, leaf)[leaf])
 
     @lazy
     def distinct(self) -> bool:
         """Whether a valley divides the rows. If none does, the clusters are parts of one cloud."""
         if self.edited.tree.n_leaves < 2:
             return False
-        if self.edited.valley_depth >= DISTINCT or self.separations.max() >= DISTINCT:
+        if self.edited.valley_depth >= DISTINCT:
             return True
-        return self.cached(_has_distinct_parent, self.features, self._judging_graph, self.edited)
+        return self.cached(_has_valley, self.features, self._judging_graph, self.edited)
 
     @property
     def _judging_graph(self) -> NeighborGraph:
@@ -213,20 +218,22 @@ def _progressive_clusters(fitted: Fitted, progress: "Progress") -> Clusters:
     return fitted.cached(cluster_prototypes, fitted.table, features, progress, settings)
 
 
-def _separations(features: FeatureMatrix, graph: NeighborGraph, clusters: Clusters) -> Floats:
-    return separations(graph, clusters.labels[features.rows[graph.index]], clusters.tree.n_leaves)
+def _separations(
+    features: FeatureMatrix, graph: NeighborGraph, clusters: Clusters, only: int | None
+) -> Floats:
+    labels = clusters.labels[features.rows[graph.index]]
+    return separations(graph, labels, clusters.tree.n_leaves, only)
 
 
-def _has_distinct_parent(features: FeatureMatrix, graph: NeighborGraph, clusters: Clusters) -> bool:
+def _has_valley(features: FeatureMatrix, graph: NeighborGraph, clusters: Clusters) -> bool:
     """Where every real group has been cut up, the valleys lie between parents."""
     tree, labels = clusters.tree, clusters.labels[features.rows[graph.index]]
-    for rank in range(int(tree.ranks[tree.root]) - 1, 0, -1):
+    for rank in range(int(tree.ranks[tree.root]) - 1, -1, -1):
         spans = [len(tree.leaves_under(node)) for node in tree.level(rank)]
         parents = np.append(np.repeat(np.arange(len(spans)), spans), LEFT_OUT).astype(np.int32)
-        if (
-            len(spans) <= _MOST_PARENTS
-            and separations(graph, parents[labels], len(spans)).max() >= DISTINCT
-        ):
+        if (rank == 0 or len(spans) <= _MOST_PARENTS) and separations(
+            graph, parents[labels], len(spans)
+        ).max() >= DISTINCT:
             return True
     return False
 

@@ -49,7 +49,7 @@ class Analysis(Fitted):
     """The table, when the scene names no file."""
     engine: Engine = field(default_factory=Engine)
     """What runs the passes over a table that is scanned."""
-    software: bool = False
+    software: bool = field(default=False, compare=False)
     """Whether its picture is to move with no graphics card. It gets fewer dots and triangles."""
     remarks: tuple[Note, ...] = field(default=(), compare=False)
     """What became of names and edits on the way to this scene. The next one starts with none."""
@@ -162,12 +162,16 @@ class Analysis(Fitted):
         saved = () if self.is_own_table or not self.scene.fit else self.scene.fit.colors
         if len(saved) == clusters.tree.n_leaves:
             colors = self.cached(colors_from, clusters.tree, saved)
-        elif clusters.tree.n_leaves > FEW:
+        elif clusters.tree.n_leaves > FEW and not self._all_colors_chosen():
             solids = self.cached(cluster_solids, clusters, self.layout)
             angles = self.first_view(self.layout).angles
             colors = self.cached(colors_apart, clusters.tree, solids, angles)
         chosen = tuple(self.scene.bodies.cluster_colors.items())
         return self.cached(recolored, clusters, colors, chosen) if chosen else colors
+
+    def _all_colors_chosen(self) -> bool:
+        leaves = self.clusters.keys[: self.clusters.tree.n_leaves]
+        return self.scene.bodies.cluster_colors.keys() >= set(leaves)
 
     def first_view(self, layout: Layout) -> FirstView:
         # The camera must not jump with an edit, or with each step of a progressive analysis.

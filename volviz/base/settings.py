@@ -23,7 +23,7 @@ class Settings(BaseModel):
     )
 
     def __hash__(self) -> int:
-        return hash(self.model_dump_json())
+        return hash(self.model_dump_json(exclude={"fit"}))  # A scene's fit has megabytes.
 
     def __init_subclass__(cls, **options: Any) -> None:
         # Pydantic would give each frozen subclass a hash that fails on dictionary fields.

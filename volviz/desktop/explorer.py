@@ -1,7 +1,7 @@
 """The scene that is open on the desktop, and what keys, widgets and controllers can do to it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from time import monotonic
@@ -11,7 +11,7 @@ from volviz.analysis.results import Analysis
 from volviz.base.errors import FileChanged, VolvizError
 from volviz.base.files import plain_stem
 from volviz.desktop.sliders import Slider, sliders
-from volviz.drawing.layers import draw
+from volviz.drawing.layers import draw_to_move
 from volviz.drawing.picture import Picture
 from volviz.drawing.text.panels import Line, card_lines
 from volviz.export.formats import export
@@ -114,7 +114,7 @@ class Explorer:
 
     def prepare(self, analysis: Analysis) -> Callable[[], None]:
         shown = Shown(
-            analysis.cached(draw, replace(analysis, software=self._software)),
+            analysis.cached(draw_to_move, analysis, self._software),
             card_lines(analysis),
             sliders(analysis),
         )

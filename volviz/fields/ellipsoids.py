@@ -93,7 +93,8 @@ def measure_ellipsoids(
     labels : (n,) array. Rows with a negative label take no part.
     groups : the labels of each ellipsoid, such as ``range(2, 3)`` for label 2 alone
     weights : (n,) array, for rows that each stand for many
-    most_rows : measure a larger group on a random sample of this size
+    most_rows : measure a larger group on a random sample of this size, and a group of several
+        labels, which is seldom drawn, on a tenth of that
 
     Returns
     -------
@@ -114,8 +115,9 @@ def measure_ellipsoids(
         shares = None if ordered_weights is None else ordered_weights[members]
         totals[index] = members.stop - members.start if shares is None else shares.sum()
         own = coordinates[:, members]
-        if most_rows is not None and own.shape[1] > most_rows:
-            chosen = np.random.default_rng(0).integers(own.shape[1], size=most_rows)
+        most = most_rows and most_rows // (1 if len(group) == 1 else 10)
+        if most and own.shape[1] > most:
+            chosen = np.random.default_rng(0).integers(own.shape[1], size=most)
             own, shares = own[:, chosen], None if shares is None else shares[chosen]
         if totals[index] > 0:
             fitted.centers[index], fitted.axes[index], fitted.radii[index] = _fit(

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import secrets
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
@@ -20,7 +21,7 @@ from volviz.scene.model import Scene, explain
 VERSION = 2
 
 _FINGERPRINT_BYTES = 32 * 2**20
-_PACKED_LINE = re.compile(r'^(\w+ = )"([A-Za-z0-9+/=]{200,})"$', re.MULTILINE)
+_LONG, _BASE64 = 200, re.compile("[A-Za-z0-9+/=]+")
 
 
 def load_scene(path: Path) -> Scene:
@@ -73,8 +74,17 @@ def format_scene(scene: Scene, folder: Path | None) -> str:
     if folder is not None:
         scene = scene.model_copy(update={"last_seen": None})
     scene = with_paths(scene, lambda path: _relative(path, folder) if folder else Path(path.name))
-    text = tomli_w.dumps({"version": VERSION, **_document(scene)})
-    return _PACKED_LINE.sub(r"\1'\2'", text)  # A literal string is read a hundred times faster.
+    # Packed text needs no escapes. As a literal string it is far faster to write and read.
+    mark, packed = secrets.token_hex(8), list[str]()
+
+    def set_aside(text: str) -> str:
+        if len(text) < _LONG or not _BASE64.fullmatch(text):
+            return text
+        packed.append(text)
+        return f"{mark}{len(packed) - 1}"
+
+    text = tomli_w.dumps({"version": VERSION, **_document(_converted(scene, str, set_aside))})
+    return re.sub(f'"{mark}([0-9]+)"', lambda found: f"'{packed[int(found[1])]}'", text)
 
 
 def with_fitted_table(scene: Scene, old: str | None, new: str | None) -> Scene:

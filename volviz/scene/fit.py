@@ -28,6 +28,3 @@ class Fit(Settings):
     layouts: tuple[SavedLayout, ...] = ()
     colors: tuple[Annotated[str, Field(pattern="^#[0-9a-f]{6}$")], ...] = ()
     """Each cluster's colour, where that depends on the rows, so that other tables get it too."""
-
-    def __hash__(self) -> int:
-        return hash((self.table, self.clusters, *(layout.packed for layout in self.layouts)))

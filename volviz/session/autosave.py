@@ -15,6 +15,7 @@ from volviz.scene.rules import InCluster
 from volviz.scene.sections import Camera
 from volviz.session.drafts import Draft, TableKey, latest_draft, table_key, write_draft
 
+_DELAY = 0.3  # Seconds. The change is drawn first.
 _REST = 3  # After a write, wait this many times as long as it took.
 
 
@@ -84,6 +85,7 @@ class Autosave:
             writer.join()
 
     def _write_waiting(self) -> None:
+        self._closed.wait(_DELAY)
         while True:
             with self._lock:
                 if not self._waiting:

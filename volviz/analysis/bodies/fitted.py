@@ -1,9 +1,12 @@
 """Bodies that follow their rows. Each is fitted when it is first shown."""
 
+import dataclasses
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import ClassVar
+from functools import cache, lru_cache
+from hashlib import blake2b
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +15,7 @@ from volviz.analysis.bodies.ellipsoid import with_depth
 from volviz.analysis.bodies.model import BodyShape, PlacedRows, Shapes
 from volviz.base.arrays import Floats, Indices
 from volviz.base.kernels import in_chunks
+from volviz.base.limits import MAX_CLUSTERS
 from volviz.base.progress import report
 from volviz.fields.blends import Blend
 from volviz.fields.density import DensityField
@@ -57,8 +61,9 @@ def measure(rows: PlacedRows, coverage: float) -> Shapes:
     )
     leaves = rows.groups[-1].stop
     ordered, starts = rows_by_label(rows.positions, rows.labels, leaves)
-    shaping = int(np.clip(_SHAPING_ROWS // leaves, _FEWEST, _MOST))
-    gap = np.inf if rows.to_scale else max(_GAP, max(len(ordered), 1) ** (-1 / 3))
+    # These move in steps, so that an edit leaves the bodies of the other clusters as they are.
+    shaping = int(np.clip(_SHAPING_ROWS >> round(math.log2(leaves)), _FEWEST, _MOST))
+    gap = np.inf if rows.to_scale else max(_GAP, round(max(len(ordered), 1) ** (-1 / 3), 2))
 
     @cache
     def blend(node: int) -> Blend | None:
@@ -66,12 +71,33 @@ def measure(rows: PlacedRows, coverage: float) -> Shapes:
         own = np.random.default_rng(0).choice(own, min(len(own), MOST_ROWS), replace=False)
         weights = np.ones(len(own)) if rows.weights is None else rows.weights[own]
         most = min(shaping * len(rows.groups[node]), _MOST)
-        found = fit_blend(rows.positions[own].astype(np.float64), weights, coverage, most, gap)
+        found = _known_blend(rows.positions[own].astype(np.float64), weights, coverage, most, gap)
         return replace(found, parts=with_depth(found.parts)) if found and rows.flat else found
 
     ellipsoids = with_depth(ellipsoids) if rows.flat else ellipsoids
     least_radius = 0 if rows.to_scale else _LEAST_RADIUS
     return FittedShapes(ellipsoids, counts, blend=blend, least_radius=least_radius)
+
+
+def _known_blend(
+    positions: Floats, weights: Floats, coverage: float, most: int, gap: float
+) -> Blend | None:
+    """Like `fit_blend`, but it knows rows that it has fitted before, under whatever number."""
+    key = blake2b(positions.tobytes() + weights.tobytes()).digest(), coverage, most, gap
+    return _remembered(_Fitting(key, [positions, weights, coverage, most, gap]))
+
+
+@dataclass(frozen=True)
+class _Fitting:
+    key: tuple[bytes, float, int, float]
+    arguments: list[Any] = dataclasses.field(compare=False)
+
+
+@lru_cache(2 * MAX_CLUSTERS)
+def _remembered(fitting: _Fitting) -> Blend | None:
+    arguments = [*fitting.arguments]
+    fitting.arguments.clear()  # The cache keeps its keys, and must not keep the rows.
+    return fit_blend(*arguments)
 
 
 SHAPE = BodyShape(measure, "a sum of ellipsoids")

@@ -12,12 +12,19 @@ _SKETCH_ROWS = 3_000
 
 
 class FeatureRows:
-    """An (n, d) array of features. The rows have `weights` when they are prototypes."""
+    """An (n, d) array of features. The rows have `weights` when they are prototypes.
+
+    `wanted` is the count of clusters, if no other will ever be asked of these rows.
+    """
 
     def __init__(
-        self, values: NDArray[np.floating], seed: int, weights: Floats | None = None
+        self,
+        values: NDArray[np.floating],
+        seed: int,
+        weights: Floats | None = None,
+        wanted: int | None = None,
     ) -> None:
-        self.values, self.seed, self.weights = values, seed, weights
+        self.values, self.seed, self.weights, self._wanted = values, seed, weights, wanted
 
     @lazy
     def graph(self) -> NeighborGraph:
@@ -32,4 +39,4 @@ class FeatureRows:
 
     @lazy
     def groups(self) -> Groups:
-        return find_groups(self.values, self.graph, self.seed)
+        return find_groups(self.values, self.graph, self.seed, self._wanted)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from volviz.analysis.clusters.labeller import Labeller
 from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.results import Analysis
-from volviz.base.arrays import Floats, Labels
+from volviz.base.arrays import Floats, Indices, Labels
 from volviz.methods.agreement import cross_counts
 from volviz.methods.clustering.tree import Tree
 from volviz.scene.model import BY_NUMBER
@@ -93,5 +94,11 @@ def inherited(after: Analysis, bodies: Bodies, heirs: Heirs) -> Analysis:
 def _summed(tree: Tree, by_leaf: Floats) -> Floats:
     """Return each node's sum over its leaves."""
     totals = np.concatenate([np.zeros_like(by_leaf[:1]), np.cumsum(by_leaf, axis=0)])
-    spans = [tree.leaves_under(node) for node in range(tree.root + 1)]
-    return totals[[span.stop for span in spans]] - totals[[span.start for span in spans]]
+    starts, stops = _spans(tree)
+    return totals[stops] - totals[starts]
+
+
+@lru_cache(2)
+def _spans(tree: Tree) -> Indices:
+    spans = map(tree.leaves_under, range(tree.root + 1))
+    return np.array([(span.start, span.stop) for span in spans]).T

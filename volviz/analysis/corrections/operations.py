@@ -51,7 +51,9 @@ def split(analysis: Analysis, key: str, parts: int = 2) -> Analysis:
     values = features.values[analysis.edited.labels[features.rows] == leaf]
     wanted = Clustering(clusters=int(parts), method=settings.method, seed=settings.seed)
     fit = (
-        method_of(settings).fit(FeatureRows(values, settings.seed), wanted) if len(values) else None
+        method_of(settings).fit(FeatureRows(values, settings.seed, wanted=int(parts)), wanted)
+        if len(values)
+        else None
     )
     if fit is None or fit.tree.n_leaves < parts:
         rows = counted(fit.tree.n_leaves if fit else 0, "distinct row")

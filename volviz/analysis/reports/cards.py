@@ -73,7 +73,7 @@ def cluster_card(analysis: Analysis, node: int) -> Card:
         cluster_group(analysis, node),
         None if sibling is None else cluster_group(analysis, sibling),
         suggested_names(analysis)[node] if is_leaf and is_unnamed else "",
-        float(analysis.separations[node]) if is_leaf and clusters.tree.n_leaves > 1 else None,
+        analysis.separation(node) if is_leaf and clusters.tree.n_leaves > 1 else None,
     )
 
 

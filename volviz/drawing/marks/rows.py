@@ -150,7 +150,7 @@ def drawn_rows(analysis: Analysis) -> Indices:
     if selected is not None and selected[rows].sum() < _MOST_EXTRA_SELECTED:
         extra = analysis.sample(selected & framed, _MOST_EXTRA_SELECTED)
         if len(extra) > selected[rows].sum():
-            rows = np.union1d(rows, extra)
+            rows = _united(rows, extra)
     return rows
 
 
@@ -177,7 +177,12 @@ def _topped_up(rows: Indices, labels: Labels, shown: Mask, framed: Mask) -> Indi
     pool = np.random.default_rng(0).permutation(np.flatnonzero(spare))
     pool = pool[np.argsort(labels[pool], kind="stable")]
     ranks = np.arange(len(pool)) - np.searchsorted(labels[pool], labels[pool])
-    return np.union1d(rows, pool[ranks < lacking[labels[pool]]])
+    return _united(rows, pool[ranks < lacking[labels[pool]]])
+
+
+def _united(first: Indices, second: Indices) -> Indices:
+    """Like `np.union1d`, which is many times slower."""
+    return np.flatnonzero(np.bincount(np.concatenate([first, second])))
 
 
 def row_dots(

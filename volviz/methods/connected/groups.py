@@ -54,12 +54,19 @@ class Groups:
     """Of the deepest valley that was found."""
 
 
-def find_groups(X: NDArray, graph: NeighborGraph, seed: int = 0) -> Groups:
-    """Return the groups of the (n, d) rows `X`, whose `graph` is given."""
+def find_groups(
+    X: NDArray, graph: NeighborGraph, seed: int = 0, wanted: int | None = None
+) -> Groups:
+    """Return the groups of the (n, d) rows `X`, whose `graph` is given.
+
+    If a count is `wanted`, the paper's method is spared the search for one.
+    """
     sample = X[np.sort(graph.index)]
 
     def papers() -> Labels:
-        return grow_hierarchy(sample, seed=seed).labels[np.argsort(np.argsort(graph.index))]
+        return grow_hierarchy(sample, wanted or "auto", seed=seed).labels[
+            np.argsort(np.argsort(graph.index))
+        ]
 
     if len(graph.rows) < FEWEST_ROWS or not np.median(graph.radii):
         return Groups(_count(papers()))

@@ -32,12 +32,14 @@ _LEAST_GAP = 5.0  # In standard deviations of the larger group.
 _TAIL_CHANCE = 5e-4
 
 
-def separations(graph: NeighborGraph, labels: Labels, count: int) -> Floats:
+def separations(
+    graph: NeighborGraph, labels: Labels, count: int, only: int | None = None
+) -> Floats:
     """Return the depth of the shallowest valley between each of `count` groups and its rivals.
 
     A group's rivals are the three that it is most linked to. Much smaller groups are passed over,
     so that a sliver at its edge does not hide how far it is from the others. `labels` gives each of
-    the graph's rows a group, or −1.
+    the graph's rows a group, or −1. With `only`, the other groups are left at 0.
     """
     members = [np.flatnonzero(labels == group) for group in range(count)]
     present = [rows for rows in members if len(rows)]
@@ -48,6 +50,8 @@ def separations(graph: NeighborGraph, labels: Labels, count: int) -> Floats:
     depths: dict[tuple[int, int], float] = {}
     with serial_blas():
         for group in np.flatnonzero(links.counts).tolist():
+            if only not in (None, group):
+                continue
             report("Measuring separation", group / count)
             sizes = links.counts * (np.arange(len(links.counts)) != group)
             rivals = np.flatnonzero(sizes >= _RIVAL_SHARE * min(links.counts[group], sizes.max()))

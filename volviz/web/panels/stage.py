@@ -13,7 +13,7 @@ from aiohttp import web
 from volviz.analysis.jitter import jittered_layout
 from volviz.analysis.results import Analysis
 from volviz.base.errors import VolvizError
-from volviz.drawing.layers import draw
+from volviz.drawing.layers import draw_to_move
 from volviz.drawing.marks.bodies import closing_in
 from volviz.drawing.marks.rows import drawn_rows
 from volviz.drawing.marks.som_colors import chart, neuron_title
@@ -54,8 +54,7 @@ class StagePanel(Panel):
     def prepare(self, analysis: Analysis) -> tuple[Picture, dict[str, Any]]:
         if self.lens_center and analysis.scene.scatter.lens:
             analysis = analysis.of(analysis.scene.with_settings(lens_center=self.lens_center))
-        analysis = replace(analysis, software=self.software)
-        picture = analysis.cached(draw, analysis)
+        picture = analysis.cached(draw_to_move, analysis, self.software)
         return picture, analysis.cached(describe, picture)
 
     def show(self, prepared: tuple[Picture, dict[str, Any]]) -> None:
