@@ -6,15 +6,17 @@ from numpy.typing import NDArray
 from volviz.analysis.cache import lazy
 from volviz.base.arrays import Floats
 from volviz.methods.connected.groups import Groups, find_groups
-from volviz.methods.neighbors.graph import NeighborGraph, neighbor_graph
+from volviz.methods.neighbors.graph import SAMPLE_SIZE, NeighborGraph, neighbor_graph
 
 _SKETCH_ROWS = 3_000
+_ROWS_PER_WANTED = 150
 
 
 class FeatureRows:
     """An (n, d) array of features. The rows have `weights` when they are prototypes.
 
-    `wanted` is the count of clusters, if no other will ever be asked of these rows.
+    `wanted` is the count of clusters, if no other will ever be asked of these rows. A few
+    clusters need only a small graph.
     """
 
     def __init__(
@@ -28,7 +30,8 @@ class FeatureRows:
 
     @lazy
     def graph(self) -> NeighborGraph:
-        return neighbor_graph(self.values, self.seed)
+        size = SAMPLE_SIZE if self._wanted is None else _ROWS_PER_WANTED * max(self._wanted, 10)
+        return neighbor_graph(self.values, self.seed, min(size, SAMPLE_SIZE))
 
     @lazy
     def sketch(self) -> NeighborGraph:

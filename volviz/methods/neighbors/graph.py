@@ -1,5 +1,7 @@
 """A sample of a table's rows, with the neighbours and the leaf of each."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -108,8 +110,10 @@ def neighbor_graph(X: NDArray, seed: int = 0, sample_size: int = SAMPLE_SIZE) ->
         # In an order of their own, the rows give the same graph however the table is sorted.
         order = np.lexsort(rows.T[::-1])
         rows = with_ties_spread(rows[order])
-        neighbors, distances = neighbors_within(rows, min(_NEIGHBORS, len(rows) - 1))
-        leaves, centers = _fine_leaves(rows)
+        with ThreadPoolExecutor(1) as beside:  # Growing leaves keeps only one core busy.
+            growing = beside.submit(copy_context().run, _fine_leaves, rows)
+            neighbors, distances = neighbors_within(rows, min(_NEIGHBORS, len(rows) - 1))
+            leaves, centers = growing.result()
     return NeighborGraph(index[order], reduction, rows, neighbors, distances, leaves, centers)
 
 

@@ -17,7 +17,7 @@ from volviz.base.arrays import Floats, Labels
 from volviz.base.kernels import kernel
 from volviz.base.progress import report
 from volviz.methods.clustering.moments import group_means
-from volviz.methods.nearest import scan, serial_blas
+from volviz.methods.nearest import nearest, scan, serial_blas
 from volviz.methods.neighbors.graph import NeighborGraph
 from volviz.methods.neighbors.reduction import Reduction
 from volviz.methods.neighbors.search import nearest_rows
@@ -32,7 +32,7 @@ _SHARPNESS = 1.2  # A power of the links' strengths: the weak ones often lead to
 _START_SIZE = 4.0
 _LONGEST_STEP = 4.0
 
-_SEARCHED_LEAVES = 3
+_SEARCHED_LEAVES, _LEAVES_AROUND = 3, 16
 _BLENDED = 3
 
 
@@ -56,27 +56,30 @@ class NeighborMap:
     def place(self, X: NDArray) -> NDArray[np.float32]:
         """Return the place of each row of `X`. An anchor gets its own."""
         placed = np.empty((len(X), self.places.shape[1]), np.float32)
-        centers, starts = self._leaves
+        centers, starts, around = self._leaves
         block = 2**22 // max(X.shape[1], 1) + 1
         for start in range(0, len(X), block):
             report("Placing rows", start / len(X))
             rows = self.reduction.apply(X[start : start + block])
-            near = nearest_rows(rows, centers, min(_SEARCHED_LEAVES, len(centers)))[0]
+            own = nearest(rows, centers)[0]
             out = placed[start : start + block]
 
-            def blend(chunk: Floats, span: slice, near: NDArray = near, out: NDArray = out) -> None:
-                chunk32 = chunk.astype(np.float32)
-                _blend(chunk32, near[span], starts, self.anchors, self.places, out[span])
+            def blend(chunk: Floats, span: slice, own: NDArray = own, out: NDArray = out) -> None:
+                near = np.zeros((len(chunk), min(_SEARCHED_LEAVES, len(centers))), np.int32)
+                _nearest_among(chunk, centers, around, own[span], near)
+                _blend(chunk.astype(np.float32), near, starts, self.anchors, self.places, out[span])
 
             for _ in scan(blend, rows, 100 * rows.shape[1], "Placing rows"):
                 pass
         return placed
 
     @cached_property
-    def _leaves(self) -> tuple[Floats, NDArray[np.intp]]:
+    def _leaves(self) -> tuple[Floats, NDArray[np.intp], NDArray[np.int32]]:
+        """Each leaf's centre, its first anchor, and the leaves around it, with itself first."""
         count = int(self.leaves[-1]) + 1
         starts = np.searchsorted(self.leaves, np.arange(count + 1))
-        return group_means(self.anchors, self.leaves, count), starts
+        centers = group_means(self.anchors, self.leaves, count)
+        return centers, starts, nearest_rows(centers, centers, min(_LEAVES_AROUND, count))[0]
 
 
 def neighbor_map(graph: NeighborGraph, dimensions: int = 3, seed: int = 0) -> NeighborMap:
@@ -156,6 +159,27 @@ def _epoch(
             if k != i:
                 px, py, pz = px + push * dx, py + push * dy, pz + push * dz
         points[i, 0], points[i, 1], points[i, 2] = x + rate * px, y + rate * py, z + rate * pz
+
+
+@kernel
+def _nearest_among(
+    rows: NDArray, centers: NDArray, around: NDArray, own: NDArray, near: NDArray
+) -> None:
+    """Fill `near` with each row's nearest leaves among those `around` its `own`."""
+    squares = np.zeros(near.shape[1])
+    for i in range(len(rows)):
+        for slot in range(len(squares)):
+            squares[slot] = np.inf
+        for rank in range(around.shape[1]):
+            leaf, square = around[own[i], rank], 0.0
+            for column in range(rows.shape[1]):
+                square += (rows[i, column] - centers[leaf, column]) ** 2
+            slot = len(squares) - 1
+            if square < squares[slot]:
+                while slot and squares[slot - 1] > square:
+                    squares[slot], near[i, slot] = squares[slot - 1], near[i, slot - 1]
+                    slot -= 1
+                squares[slot], near[i, slot] = square, leaf
 
 
 @kernel
