@@ -6,7 +6,8 @@ SET_UP := command -v "$(PYTHON)" >/dev/null || scripts/system-packages.sh venv; 
 	"$(PYTHON)" scripts/start.py --set-up
 BIN := .venv/bin
 
-PYTEST := pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+# One worker more than two cores, as a test in a browser often waits.
+PYTEST := pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder
 
 .PHONY: run test test-oldest test-vr wheels lint bench gallery libraries programs kernels
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 from jupyter_client.manager import start_new_kernel
+from playwright.sync_api import expect
 
 from volviz.api import analyze
 
@@ -64,7 +65,7 @@ def test_the_notebook_shows_the_workbench_and_reads_its_selection(run_cell, work
     reopened = analyze(tmp_path / downloads[0].suggested_filename)
     assert reopened.table.to_polars().equals(pl.read_csv(ROOT / "data/wine.csv"))
     assert reopened.selected.sum() == bench.selected
-    assert downloads[1].suggested_filename in bench.state("message")
+    expect(bench.page.get_by_role("alert")).to_contain_text(downloads[1].suggested_filename)
 
 
 def is_served(port):
