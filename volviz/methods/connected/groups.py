@@ -92,6 +92,8 @@ def find_groups(
     if depth < _HINT and _is_one_shape(graph):
         return Groups(1)
     if depth < _HINT and tree.is_smooth(labels >= 0):
+        if wanted:
+            return Groups(_count(leaves := papers()), leaves)
         return Groups(max(min(_count(papers()), _count(labels)), 2))
     in_bulk = ~is_distinct[labels]
     if _BULK < in_bulk.mean() < 1 and tree.is_smooth(in_bulk):
