@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.spatial import KDTree
 from sklearn.cluster import HDBSCAN
 from sklearn.decomposition import PCA
@@ -38,6 +39,8 @@ def scanpy_leiden(path: str) -> NDArray[np.intp]:
     """Run the steps of Scanpy's clustering tutorial, up to Leiden and UMAP."""
     import scanpy as sc
 
+    # Scanpy still calls this on what PyNNDescent returns, which is now an array and no matrix.
+    sparse.csr_array.getnnz = sparse.csr_array._getnnz
     data = sc.read_h5ad(path)
     sc.pp.normalize_total(data)
     sc.pp.log1p(data)
