@@ -15,7 +15,7 @@ _UNKNOWN = object()
 
 @dataclass
 class _Entry:
-    arguments: tuple[Any, ...]  # Held so that an id in the key is never reused.
+    arguments: tuple[Any, ...] = ()  # Held so that an id in the key is never reused.
     result: Any = _UNKNOWN
     lock: Lock = field(default_factory=Lock)
 
@@ -29,21 +29,43 @@ class Cache:
 
     def call(self, function: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
         """Return ``function(*arguments)``. Settings count by value, and arrays by identity."""
-        key = _key(arguments)
+        return self._result(function, arguments, _key(arguments), _Entry(arguments), 1)
+
+    def by_key(
+        self,
+        key: Hashable,
+        function: Callable[[*Arguments], Result],
+        *arguments: *Arguments,
+        among: int,
+    ) -> Result:
+        """Like `call`, for a result that `key` decides, and that is one of `among` of its kind.
+
+        So an edit costs only the clusters that it changes. The arguments are not kept.
+        """
+        return self._result(function, arguments, key, _Entry(), among)
+
+    def has(self, function: Callable[[*Arguments], Result], *arguments: *Arguments) -> bool:
+        entry = self._entries[function].get(_key(arguments))
+        return entry is not None and entry.result is not _UNKNOWN
+
+    def _result(
+        self,
+        function: Callable[[*Arguments], Result],
+        arguments: tuple[*Arguments],
+        key: Hashable,
+        fresh: _Entry,
+        among: int,
+    ) -> Result:
         with self._lock:
             entries = self._entries[function]
-            entry = entries.setdefault(key, _Entry(arguments))
+            entry = entries.setdefault(key, fresh)
             entries.move_to_end(key)
-            if len(entries) > _KEPT_PER_FUNCTION:
+            while len(entries) > _KEPT_PER_FUNCTION * among:
                 entries.popitem(last=False)
         with entry.lock:
             if entry.result is _UNKNOWN:
                 entry.result = function(*arguments)
             return entry.result
-
-    def has(self, function: Callable[[*Arguments], Result], *arguments: *Arguments) -> bool:
-        entry = self._entries[function].get(_key(arguments))
-        return entry is not None and entry.result is not _UNKNOWN
 
 
 class lazy(Generic[Result]):

@@ -16,11 +16,12 @@ from volviz.analysis.clusters.methods import find_clusters, method_of
 from volviz.analysis.clusters.model import LEFT_OUT, Clusters
 from volviz.analysis.clusters.rows import FeatureRows
 from volviz.analysis.clusters.saved import saved_clusters
+from volviz.analysis.clusters.valleys import leaf_separations, parents_are_distinct
 from volviz.analysis.datasets.dataset import Dataset, Subset
 from volviz.base.arrays import Floats, Indices, Labels, Mask
 from volviz.base.errors import VolvizError
 from volviz.base.progress import report
-from volviz.methods.connected.separation import DISTINCT, separations
+from volviz.methods.connected.separation import DISTINCT
 from volviz.methods.neighbors.graph import NeighborGraph
 from volviz.scene.edits import RowEdit
 from volviz.scene.files import fingerprint
@@ -33,8 +34,6 @@ from volviz.table.options import Features
 
 if TYPE_CHECKING:
     from volviz.methods.prototypes import Progress
-
-_MOST_PARENTS = 32
 
 
 @dataclass(frozen=True)
@@ -162,12 +161,12 @@ class Fitted(ABC):
     @lazy
     def separations(self) -> Floats:
         """For each cluster, how deep a valley parts it from the nearest others, from 0 to 1."""
-        return self.cached(_separations, self.features, self._judging_graph, self.edited, None)
+        return self.cached(leaf_separations, self.features, self._judging_graph, self.edited, None)
 
     def separation(self, leaf: int) -> float:
         """Like ``separations[leaf]``, without measuring the others."""
         arguments = self.features, self._judging_graph, self.edited
-        return float(self.cached(_separations, *arguments, leaf)[leaf])
+        return float(self.cached(leaf_separations, *arguments, leaf)[leaf])
 
     @lazy
     def distinct(self) -> bool:
@@ -176,7 +175,10 @@ class Fitted(ABC):
             return False
         if self.edited.valley_depth >= DISTINCT:
             return True
-        return self.cached(_has_valley, self.features, self._judging_graph, self.edited)
+        arguments = self.features, self._judging_graph, self.edited
+        return self.cached(parents_are_distinct, *arguments) or bool(
+            self.separations.max() >= DISTINCT
+        )
 
     @property
     def _judging_graph(self) -> NeighborGraph:
@@ -216,26 +218,6 @@ def _progressive_clusters(fitted: Fitted, progress: "Progress") -> Clusters:
         count = fitted.cached(count_groups, features, settings.seed)
         settings = settings.model_copy(update={"clusters": count})
     return fitted.cached(cluster_prototypes, fitted.table, features, progress, settings)
-
-
-def _separations(
-    features: FeatureMatrix, graph: NeighborGraph, clusters: Clusters, only: int | None
-) -> Floats:
-    labels = clusters.labels[features.rows[graph.index]]
-    return separations(graph, labels, clusters.tree.n_leaves, only)
-
-
-def _has_valley(features: FeatureMatrix, graph: NeighborGraph, clusters: Clusters) -> bool:
-    """Where every real group has been cut up, the valleys lie between parents."""
-    tree, labels = clusters.tree, clusters.labels[features.rows[graph.index]]
-    for rank in range(int(tree.ranks[tree.root]) - 1, -1, -1):
-        spans = [len(tree.leaves_under(node)) for node in tree.level(rank)]
-        parents = np.append(np.repeat(np.arange(len(spans)), spans), LEFT_OUT).astype(np.int32)
-        if (rank == 0 or len(spans) <= _MOST_PARENTS) and separations(
-            graph, parents[labels], len(spans)
-        ).max() >= DISTINCT:
-            return True
-    return False
 
 
 def _after_last_edit(fitted: Fitted) -> Clusters:

@@ -41,6 +41,10 @@ class Blend:
         return self._cut(np.minimum(self.level, 0.8 * self.heights))[alone]
 
     @cached_property
+    def typical_radii(self) -> Floats:
+        return np.median(self.lobes.radii, axis=0)
+
+    @cached_property
     def hull(self) -> Ellipsoids:
         """Ellipsoids that together hold the body: outside them all, the sum is too low."""
         least = self.level / len(self.heights)

@@ -1,5 +1,6 @@
 """The density field of a set of clusters (Heckel and Hamann 1998, section 4)."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -124,6 +125,11 @@ class DensityField:
         blend = self.blend(body)
         return self.bodies[[body]] if blend is None else blend.lobes
 
+    def key(self, body: int) -> Hashable:
+        """Return what is equal for two bodies only if they have the same shape and place."""
+        arrays = self.bodies.centers, self.bodies.axes, self.bodies.radii
+        return self.blend(body), *(array[body].tobytes() for array in arrays)
+
     def alone(self, body: int) -> "DensityField":
         """Return the field of one body, at a weight of 1."""
         return DensityField(self.bodies[[body]], np.ones(1), blends=(self.blend(body),))
@@ -142,7 +148,7 @@ class DensityField:
         radii = self.bodies.radii.copy()
         for body, blend in enumerate(self.blends or ()):
             if blend is not None:
-                radii[body] = np.median(blend.lobes.radii, axis=0)
+                radii[body] = blend.typical_radii
         return radii
 
     def miss_distances(self, origin: Floats, direction: Floats) -> Floats:

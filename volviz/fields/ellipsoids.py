@@ -81,7 +81,6 @@ def measure_ellipsoids(
     *,
     coverage: float,
     weights: NDArray[np.floating] | None = None,
-    most_rows: int | None = None,
 ) -> tuple[Ellipsoids, Floats]:
     """Fit one ellipsoid to the rows of each range of labels.
 
@@ -93,8 +92,6 @@ def measure_ellipsoids(
     labels : (n,) array. Rows with a negative label take no part.
     groups : the labels of each ellipsoid, such as ``range(2, 3)`` for label 2 alone
     weights : (n,) array, for rows that each stand for many
-    most_rows : measure a larger group on a random sample of this size, and a group of several
-        labels, which is seldom drawn, on a tenth of that
 
     Returns
     -------
@@ -104,26 +101,14 @@ def measure_ellipsoids(
     coordinates = np.ascontiguousarray(positions.take(rows, axis=0).T)
     ordered_weights = None if weights is None else weights[rows]
 
-    count = len(groups)
-    fitted = Ellipsoids(
-        np.zeros((count, 3)), np.tile(np.eye(3), (count, 1, 1)), np.zeros((count, 3))
-    )
-    totals = np.zeros(count)
+    fitted, totals = [], np.zeros(len(groups))
     for index, group in enumerate(groups):
-        report("Measuring the bodies", index / count)
+        report("Measuring the bodies", index / len(groups))
         members = slice(starts[group.start], starts[group.stop])
         shares = None if ordered_weights is None else ordered_weights[members]
         totals[index] = members.stop - members.start if shares is None else shares.sum()
-        own = coordinates[:, members]
-        most = most_rows and most_rows // (1 if len(group) == 1 else 10)
-        if most and own.shape[1] > most:
-            chosen = np.random.default_rng(0).integers(own.shape[1], size=most)
-            own, shares = own[:, chosen], None if shares is None else shares[chosen]
-        if totals[index] > 0:
-            fitted.centers[index], fitted.axes[index], fitted.radii[index] = _fit(
-                own, shares, coverage
-            )
-    return fitted, totals
+        fitted.append(fit_ellipsoid(coordinates[:, members], shares, coverage))
+    return joined(fitted), totals
 
 
 def rows_by_label(
@@ -144,17 +129,19 @@ def principal_scales(covariance: Floats) -> tuple[Floats, Floats]:
     return vectors.T[::-1], np.where(scales > _NEGLIGIBLE_SCALE * scales[0], scales, 0)
 
 
-def _fit(
+def fit_ellipsoid(
     coordinates: NDArray[np.floating], weights: NDArray[np.floating] | None, coverage: float
-) -> tuple[Floats, Floats, Floats]:
-    """Return the centre, axes and radii for (3, n) coordinates."""
-    offsets = coordinates.astype(np.float64)
+) -> Ellipsoids:
+    """Return the one ellipsoid of (3, n) coordinates. With no rows, its radii are 0."""
+    total = coordinates.shape[1] if weights is None else weights.sum()
+    if not total > 0:
+        return Ellipsoids(np.zeros((1, 3)), np.eye(3)[None], np.zeros((1, 3)))
+    offsets = coordinates.astype(np.float64, order="C")
     center = np.average(offsets, axis=1, weights=weights)
     offsets -= center[:, None]
     weighted = offsets if weights is None else offsets * weights
-    total = offsets.shape[1] if weights is None else weights.sum()
     axes, scales = principal_scales(weighted @ offsets.T / total)
     whitened = (axes[scales > 0] / scales[scales > 0, None]) @ offsets
     squared = np.einsum("ij,ij->j", whitened, whitened)
     reach = np.sqrt(np.quantile(squared, coverage, method="inverted_cdf", weights=weights))
-    return center, axes, reach * scales
+    return Ellipsoids(center[None], axes[None], reach * scales[None])

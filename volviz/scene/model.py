@@ -255,8 +255,9 @@ class Scene(Settings):
 
     def for_clusters(self) -> "Scene":
         """Return the scene without all that has no bearing on its clusters, as a key for them."""
-        kept = ("data", "reading", "features", "clustering", "live", "parent", "edits", "fit")
-        scene = Scene.model_construct(**{name: getattr(self, name) for name in kept})
+        kept = ("data", "reading", "features", "clustering", "live", "parent", "edits")
+        fit = self.fit and self.fit.model_copy(update={"colors": ()})
+        scene = Scene.model_construct(fit=fit, **{name: getattr(self, name) for name in kept})
         unused = [name for name in RUN_SETTINGS if name not in self.fit_settings]
         return scene.with_settings(**dict.fromkeys(unused))
 

@@ -1,12 +1,10 @@
 """Bodies that follow their rows. Each is fitted when it is first shown."""
 
-import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
 from hashlib import blake2b
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,11 +13,10 @@ from volviz.analysis.bodies.ellipsoid import with_depth
 from volviz.analysis.bodies.model import BodyShape, PlacedRows, Shapes
 from volviz.base.arrays import Floats, Indices
 from volviz.base.kernels import in_chunks
-from volviz.base.limits import MAX_CLUSTERS
 from volviz.base.progress import report
 from volviz.fields.blends import Blend
 from volviz.fields.density import DensityField
-from volviz.fields.ellipsoids import measure_ellipsoids, rows_by_label
+from volviz.fields.ellipsoids import Ellipsoids, fit_ellipsoid, joined, rows_by_label
 from volviz.fields.fitting import MOST_ROWS, fit_blend
 
 # The rows that shape all the clusters together, and the bounds on those that shape one.
@@ -30,7 +27,7 @@ _GAP, _LEAST_RADIUS = 0.1, 0.022
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FittedShapes(Shapes):
-    blend: Callable[[int], Blend | None]  # Of a node. None where its ellipsoid fits.
+    blend: Callable[[int, float], Blend | None]  # By node and floor. None if its ellipsoid fits.
     least_radius: float
 
     # A fitted parent lies on its children's surfaces, so it would only muddy their colours.
@@ -43,61 +40,62 @@ class FittedShapes(Shapes):
 
         def fit(index: int, _: int) -> Blend | None:
             report("Fitting the bodies", index / len(nodes))
-            blend = self.blend(int(nodes[index]))
-            return blend and blend.floored(floor)
+            return self.blend(int(nodes[index]), floor)
 
         field = super().field(nodes, floor, weights, colors, ranks)
         return replace(field, blends=tuple(in_chunks(fit, len(nodes), 1)))
 
 
 def measure(rows: PlacedRows, coverage: float) -> Shapes:
-    ellipsoids, counts = measure_ellipsoids(
-        rows.positions,
-        rows.labels,
-        rows.groups,
-        coverage=coverage,
-        weights=rows.weights,
-        most_rows=MOST_ROWS,
-    )
-    leaves = rows.groups[-1].stop
+    """A node is known by its rows, so one that an edit leaves alone is not fitted again."""
+    leaves, nodes = rows.groups[-1].stop, len(rows.groups)
     ordered, starts = rows_by_label(rows.positions, rows.labels, leaves)
-    # These move in steps, so that an edit leaves the bodies of the other clusters as they are.
+    members = [ordered[starts[group.start] : starts[group.stop]] for group in rows.groups]
+    digests = [_digest(rows, own) for own in members[:leaves]]
+    keys = [(coverage, rows.flat, *digests[group.start : group.stop]) for group in rows.groups]
+    # These move in steps, or every edit would change every body.
     shaping = int(np.clip(_SHAPING_ROWS >> round(math.log2(leaves)), _FEWEST, _MOST))
     gap = np.inf if rows.to_scale else max(_GAP, round(max(len(ordered), 1) ** (-1 / 3), 2))
 
-    @cache
-    def blend(node: int) -> Blend | None:
-        own = ordered[starts[rows.groups[node].start] : starts[rows.groups[node].stop]]
-        own = np.random.default_rng(0).choice(own, min(len(own), MOST_ROWS), replace=False)
-        weights = np.ones(len(own)) if rows.weights is None else rows.weights[own]
+    def ellipsoid(node: int) -> Ellipsoids:
+        report("Measuring the bodies", node / nodes)
+        most = MOST_ROWS if node < leaves else MOST_ROWS // 10  # A parent is seldom drawn.
+        arguments = rows, members[node], coverage, most
+        return rows.cache.by_key(keys[node], _ellipsoid, *arguments, among=nodes)
+
+    def blend(node: int, floor: float) -> Blend | None:
         most = min(shaping * len(rows.groups[node]), _MOST)
-        found = _known_blend(rows.positions[own].astype(np.float64), weights, coverage, most, gap)
-        return replace(found, parts=with_depth(found.parts)) if found and rows.flat else found
+        arguments = rows, members[node], coverage, most, gap
+        found = rows.cache.by_key((keys[node], most, gap), _blend, *arguments, among=nodes)
+        return found and rows.cache.by_key((found, floor), Blend.floored, found, floor, among=nodes)
 
-    ellipsoids = with_depth(ellipsoids) if rows.flat else ellipsoids
-    least_radius = 0 if rows.to_scale else _LEAST_RADIUS
-    return FittedShapes(ellipsoids, counts, blend=blend, least_radius=least_radius)
-
-
-def _known_blend(
-    positions: Floats, weights: Floats, coverage: float, most: int, gap: float
-) -> Blend | None:
-    """Like `fit_blend`, but it knows rows that it has fitted before, under whatever number."""
-    key = blake2b(positions.tobytes() + weights.tobytes()).digest(), coverage, most, gap
-    return _remembered(_Fitting(key, [positions, weights, coverage, most, gap]))
+    counts = [len(own) if rows.weights is None else rows.weights[own].sum() for own in members]
+    return FittedShapes(
+        joined([ellipsoid(node) for node in range(nodes)]),
+        np.array(counts, float),
+        blend=blend,
+        least_radius=0 if rows.to_scale else _LEAST_RADIUS,
+    )
 
 
-@dataclass(frozen=True)
-class _Fitting:
-    key: tuple[bytes, float, int, float]
-    arguments: list[Any] = dataclasses.field(compare=False)
+def _digest(rows: PlacedRows, own: Indices) -> bytes:
+    weights = b"" if rows.weights is None else rows.weights[own].tobytes()
+    return blake2b(rows.positions.take(own, axis=0).tobytes() + weights, digest_size=16).digest()
 
 
-@lru_cache(2 * MAX_CLUSTERS)
-def _remembered(fitting: _Fitting) -> Blend | None:
-    arguments = [*fitting.arguments]
-    fitting.arguments.clear()  # The cache keeps its keys, and must not keep the rows.
-    return fit_blend(*arguments)
+def _ellipsoid(rows: PlacedRows, own: Indices, coverage: float, most: int) -> Ellipsoids:
+    if len(own) > most:
+        own = own[np.random.default_rng(0).integers(len(own), size=most)]
+    weights = None if rows.weights is None else rows.weights[own]
+    found = fit_ellipsoid(rows.positions.take(own, axis=0).T, weights, coverage)
+    return with_depth(found) if rows.flat else found
+
+
+def _blend(rows: PlacedRows, own: Indices, coverage: float, most: int, gap: float) -> Blend | None:
+    own = np.random.default_rng(0).choice(own, min(len(own), MOST_ROWS), replace=False)
+    weights = np.ones(len(own)) if rows.weights is None else rows.weights[own]
+    found = fit_blend(rows.positions[own].astype(np.float64), weights, coverage, most, gap)
+    return replace(found, parts=with_depth(found.parts)) if found and rows.flat else found
 
 
 SHAPE = BodyShape(measure, "a sum of ellipsoids")

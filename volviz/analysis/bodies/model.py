@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from volviz.analysis.cache import Cache
 from volviz.analysis.clusters.model import Clusters
 from volviz.analysis.datasets.dataset import Dataset
 from volviz.analysis.layout import Layout
@@ -31,6 +32,7 @@ class PlacedRows:
     weights : (n,) array, or None if every row counts once
     flat : whether the stage has no depth
     to_scale : whether distances on the stage mean something, so that a cluster can be sparse
+    cache : for what is worth keeping of single clusters
     """
 
     positions: NDArray[np.float32]
@@ -38,7 +40,8 @@ class PlacedRows:
     groups: Sequence[range]
     weights: Floats | None
     flat: bool
-    to_scale: bool = True
+    to_scale: bool
+    cache: Cache
 
 
 @dataclass(frozen=True, eq=False)

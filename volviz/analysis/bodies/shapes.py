@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from volviz.analysis.bodies.model import BodyShape, PlacedRows, Shapes
+from volviz.analysis.cache import Cache
 from volviz.analysis.clusters.model import LEFT_OUT, Clusters
 from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout
@@ -31,17 +32,18 @@ def body_shape(scene: Scene) -> BodyShape:
 def measure_shapes(fitted: Fitted, layout: Layout, kept: Mask | None) -> Shapes:
     """Return the body of every node, on the `kept` rows."""
     shape, coverage = body_shape(fitted.scene), fitted.scene.bodies.coverage
-    clusters, progress = fitted.clusters, fitted.progress
+    clusters, progress, cache = fitted.clusters, fitted.progress, fitted.cache
     if progress is not None:
-        return fitted.cached(_on_prototypes, shape, clusters, layout, progress, kept, coverage)
+        return cache.call(_on_prototypes, cache, shape, clusters, layout, progress, kept, coverage)
     if shape.measure_every_row and fitted.sampled and not clusters.is_estimated and kept is None:
         arguments = fitted.dataset, fitted.features, clusters, layout, coverage
-        if shapes := fitted.cached(shape.measure_every_row, *arguments):
+        if shapes := cache.call(shape.measure_every_row, *arguments):
             return shapes
-    return fitted.cached(_on_rows, shape, clusters, layout, kept, coverage)
+    return cache.call(_on_rows, cache, shape, clusters, layout, kept, coverage)
 
 
 def _on_rows(
+    cache: Cache,
     shape: BodyShape,
     clusters: Clusters,
     layout: Layout,
@@ -57,11 +59,12 @@ def _on_rows(
         labels = labels.copy()
         labels[outliers] = LEFT_OUT
     groups = [tree.leaves_under(node) for node in range(tree.root + 1)]
-    rows = PlacedRows(layout.positions, labels, groups, weights, layout.flat, layout.boxed)
+    rows = PlacedRows(layout.positions, labels, groups, weights, layout.flat, layout.boxed, cache)
     return shape.measure(rows, coverage)
 
 
 def _on_prototypes(
+    cache: Cache,
     shape: BodyShape,
     clusters: Clusters,
     layout: Layout,
@@ -74,6 +77,7 @@ def _on_prototypes(
 
     members = Members.of(progress.prototypes)
     return _on_rows(
+        cache,
         shape,
         replace(clusters, labels=clusters.labels[members.rows]),
         replace(layout, positions=layout.positions[members.rows]),

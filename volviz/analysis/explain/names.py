@@ -33,18 +33,12 @@ _GENE = re.compile(r"[A-Z][A-Za-z0-9]*(?:[-.][A-Za-z0-9]+)?")
 
 def suggested_names(analysis: Analysis) -> tuple[str, ...]:
     """Return a name for each leaf, or "" where nothing sets it apart. Conditions have no say."""
-    names = analysis.cached(_names, cluster_profiles(unconditioned(analysis)))
-    labels = next((column for column in analysis.table.columns if column.kind == "text"), None)
-    if labels is not None and description(analysis).tells_by_elements:
-        names = ("",) * len(names)
-    if all(names) or labels is None or not description(analysis).is_embedding:
-        return names
-    # Such as word vectors, whose texts are single words that no two rows share.
-    members = typical_first(analysis)
-    return tuple(
-        name or _joined(labels.cells(rows[:_MOST_PARTS]))
-        for name, rows in zip(names, members, strict=True)
-    )
+    return _suggested(analysis, range(analysis.clusters.tree.n_leaves))
+
+
+def suggested_name(analysis: Analysis, leaf: int) -> str:
+    """Like ``suggested_names(analysis)[leaf]``, without naming the others."""
+    return _suggested(analysis, range(leaf, leaf + 1))[0]
 
 
 def with_suggested_names(analysis: Analysis) -> dict[str, str]:
@@ -60,14 +54,29 @@ def numbered_if_alike(names: dict[str, str]) -> dict[str, str]:
     return {key: name if uses[name] == 1 else f"{name} ({key})" for key, name in names.items()}
 
 
-def _names(profiles: Profiles) -> tuple[str, ...]:
+def _suggested(analysis: Analysis, leaves: range) -> tuple[str, ...]:
+    names = analysis.cached(_names, cluster_profiles(unconditioned(analysis)), leaves)
+    labels = next((column for column in analysis.table.columns if column.kind == "text"), None)
+    if labels is not None and description(analysis).tells_by_elements:
+        names = ("",) * len(names)
+    if all(names) or labels is None or not description(analysis).is_embedding:
+        return names
+    # Such as word vectors, whose texts are single words that no two rows share.
+    members = typical_first(analysis)
+    return tuple(
+        name or _joined(labels.cells(members[leaf][:_MOST_PARTS]))
+        for name, leaf in zip(names, leaves, strict=True)
+    )
+
+
+def _names(profiles: Profiles, leaves: range) -> tuple[str, ...]:
     traits = profiles.traits.each
     as_markers = _are_markers([trait.column.name for trait in traits if trait.kind == "number"])
     signs = np.sign(profiles.effects)
     if as_markers and len(traits) <= WIDE:
         signs = np.where(signs == _marker_signs(profiles), signs, 0)
     names = []
-    for leaf in range(profiles.count):
+    for leaf in leaves:
         if keywords := profiles.keywords(leaf):
             names.append(_joined(keywords[:_MOST_PARTS]))
             continue

@@ -16,7 +16,7 @@ from volviz.analysis.explain.differences import (
     word_contrast,
 )
 from volviz.analysis.explain.examples import by_oddness, nearest_rows
-from volviz.analysis.explain.names import suggested_names
+from volviz.analysis.explain.names import suggested_name
 from volviz.analysis.explain.traits import Traits, description, percent
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Indices
@@ -72,7 +72,7 @@ def cluster_card(analysis: Analysis, node: int) -> Card:
         analysis,
         cluster_group(analysis, node),
         None if sibling is None else cluster_group(analysis, sibling),
-        suggested_names(analysis)[node] if is_leaf and is_unnamed else "",
+        suggested_name(analysis, node) if is_leaf and is_unnamed else "",
         analysis.separation(node) if is_leaf and clusters.tree.n_leaves > 1 else None,
     )
 

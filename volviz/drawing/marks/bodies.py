@@ -1,14 +1,15 @@
 """The bodies as surfaces, outlines and names, in the colours that a picture gives them."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from volviz.analysis.bodies.model import Shapes
 from volviz.analysis.bodies.weights import BodySet
+from volviz.analysis.cache import Cache
 from volviz.analysis.colors import parse_colors
 from volviz.analysis.results import Analysis
 from volviz.base.arrays import Floats, Indices
@@ -17,6 +18,7 @@ from volviz.drawing.framing import framing
 from volviz.drawing.marks.rows import chosen_scale
 from volviz.drawing.picture import Name, Picture
 from volviz.fields.contours import Contour
+from volviz.fields.density import DensityField
 from volviz.fields.ellipsoids import Ellipsoids
 from volviz.fields.grid import FLOOR_IN_CELLS
 from volviz.fields.lines import blend_distances
@@ -53,20 +55,21 @@ def _grey(bodies: BodySet, theme: str) -> BodySet:
 def surface_maker(analysis: Analysis, t: float) -> Callable[[int], Contour | None]:
     """Return the function that gives a node's surface at the distance `t`, and remembers it."""
     count = len(analysis.clusters.tree.level(analysis.level))
+    count = 2 ** (round(2 * math.log2(count)) / 2)  # In steps, so that an edit keeps the surfaces.
     spacing = analysis.bodies.spacing
     triangles = min(_TRIANGLES / count, _MOST_PER_BODY) * max(_USUAL_SPACING / spacing, 1) ** 2
     triangles /= _FEWER_IN_SOFTWARE if analysis.software else 1
-    return analysis.cached(_surface_maker, analysis.shapes, spacing, t, triangles)
+    return analysis.cached(_surface_maker, analysis.cache, analysis.shapes, spacing, t, triangles)
 
 
 def _surface_maker(
-    shapes: Shapes, spacing: float, t: float, triangles: float
+    cache: Cache, shapes: Shapes, spacing: float, t: float, triangles: float
 ) -> Callable[[int], Contour | None]:
-    @cache
     def surface(node: int) -> Contour | None:
         floor = FLOOR_IN_CELLS * spacing
         field = shapes.field(np.array([node]), floor, np.ones(1), np.ones((1, 3)), None)
-        return body_surface(field, 0, t, triangles)
+        key, nodes = (field.key(0), t, triangles), len(shapes.counts)
+        return cache.by_key(key, body_surface, field, 0, t, triangles, among=nodes)
 
     return surface
 
@@ -115,7 +118,7 @@ def body_names(analysis: Analysis, spots: dict[int, Floats] | None = None) -> tu
     if not analysis.scene.display.show_names:
         return ()
     clusters, counts = analysis.clusters, analysis.clusters.tree.counts
-    spots = analysis.cached(_spots, analysis.bodies) if spots is None else spots
+    spots = _spots(analysis.cache, analysis.bodies) if spots is None else spots
     names = []
     # Equal sizes are taken in a scattered order, or one side of the stage would get every name.
     for node in sorted(spots, key=lambda n: (n != analysis.focus, -counts[n], n * 0.618 % 1)):
@@ -127,16 +130,22 @@ def body_names(analysis: Analysis, spots: dict[int, Floats] | None = None) -> tu
     return tuple(names)
 
 
-def _spots(bodies: BodySet) -> dict[int, Floats]:
-    found, most = {}, int(np.clip(_SPOTS // max(len(bodies.nodes), 1), 1, _MOST_SPOTS))
-    for index in np.flatnonzero(bodies.finest).tolist():
-        lobes, center = bodies.field.lobes(index), bodies.field.bodies.centers[index]
-        spots = _spots_in(lobes, center)
-        if (blend := bodies.field.blend(index)) is not None:  # A lobe only comes near the body.
-            inside = blend_distances(blend, np.ascontiguousarray(spots[:, :3]))[0] < 0.95
-            spots = spots[inside] if inside.any() else spots[:1]
-        found[int(bodies.nodes[index])] = spots[:most]
-    return found
+def _spots(cache: Cache, bodies: BodySet) -> dict[int, Floats]:
+    field, count = bodies.field, max(len(bodies.nodes), 1)
+    most = int(np.clip(_SPOTS // count, 1, _MOST_SPOTS))
+    return {
+        int(bodies.nodes[i]): cache.by_key(field.key(i), _body_spots, field, i, among=count)[:most]
+        for i in np.flatnonzero(bodies.finest).tolist()
+    }
+
+
+def _body_spots(field: DensityField, body: int) -> Floats:
+    spots = _spots_in(field.lobes(body), field.bodies.centers[body])
+    if (blend := field.blend(body)) is None:
+        return spots
+    # A lobe only comes near the body.
+    inside = blend_distances(blend, np.ascontiguousarray(spots[:, :3]))[0] < 0.95
+    return spots[inside] if inside.any() else spots[:1]
 
 
 def _spots_in(lobes: Ellipsoids, center: Floats) -> Floats:
