@@ -82,6 +82,22 @@ def lower_bounds(project):
     return sorted({f"{name}=={version}{marker}" for name, version, marker in found})
 
 
+def install(python, wanted):
+    """Install with uv, which takes a fifth of pip's time, and else with pip.
+
+    Both prefer wheels, as the newest release of a library may have none here.
+    """
+    pip = [python, "-m", "pip", "install", "--quiet", "--no-compile", "--prefer-binary"]
+    uv = [python, "-m", "uv", "pip", "install", "--quiet", "--python", python]
+    settings = subprocess.check_output([python, "-m", "pip", "config", "list"]).decode()
+    if (
+        re.search(r"\.(index-url|no-index|proxy)=", settings)  # uv would not heed these.
+        or subprocess.call([*pip, "uv"])
+        or subprocess.call([*uv, "--only-binary", ":all:", *wanted], cwd=str(ROOT))
+    ):
+        subprocess.check_call([*pip, *wanted], cwd=str(ROOT))
+
+
 def compile_libraries(folder):
     """Write the bytecode as pip would, but on every core, and not for the libraries' own tests."""
     skipped = r"site-packages[/\\].*[/\\]tests[/\\]"
@@ -97,15 +113,13 @@ def set_up(purpose):
     project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
     stamp = folder / f".{purpose}"
     if not stamp.exists() or stamp.read_text(encoding="utf-8") != project:
-        print("Installing volviz and its libraries. This takes a few minutes.", file=sys.stderr)
+        print("Installing volviz and its libraries. This takes a minute or two.", file=sys.stderr)
         extra = {"run": "[formats]", "oldest": "[test]"}.get(purpose, f"[{purpose}]")
-        # The newest release of a library may have no wheel here, as Numba has none for Intel Macs.
-        command = ["pip", "install", "--quiet", "--prefer-binary", "--editable", f".{extra}"]
-        command.append("--no-compile")
+        wanted = ["--editable", f".{extra}"]
         if is_oldest:
             (folder / "bounds.txt").write_text("\n".join(lower_bounds(project)), encoding="utf-8")
-            command += ["--constraint", f"{folder.name}/bounds.txt"]
-        subprocess.check_call([python_in(folder), "-m", *command], cwd=str(ROOT))
+            wanted += ["--constraint", f"{folder.name}/bounds.txt"]
+        install(python_in(folder), wanted)
         compile_libraries(folder)
         stamp.write_text(project, encoding="utf-8")
     return python_in(folder)

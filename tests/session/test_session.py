@@ -1,8 +1,11 @@
 import asyncio
 import threading
+from functools import partial
 
+from volviz.analysis.corrections.operations import merged
 from volviz.api import analyze
 from volviz.base.progress import report
+from volviz.scene.rules import InCluster
 from volviz.session.session import Session
 
 
@@ -92,3 +95,14 @@ def test_undo_takes_back_a_change_that_is_still_running():
 
     session, views = play(script)
     assert (views.shown, len(session.future)) == ([3], 1)
+
+
+def test_a_cluster_that_is_picked_during_an_edit_is_selected_under_its_new_number():
+    async def script(session, change, views):
+        session.edit(partial(merged, keys=["1", "2"]))
+        session.request(session.scene.selecting(InCluster(cluster="3")))
+
+    session, views = play(script)
+    assert views.shown == [2]
+    assert (session.shown.selected == (analyze("wine").clusters.labels == 2)).all()
+    assert session.scene.selection == InCluster(cluster="2")

@@ -42,6 +42,8 @@ def in_chunks(work: Callable[[int, int], Result], count: int, size: int) -> list
 
     ``NUMBA_NUM_THREADS`` sets the number of threads. `work` must not call `in_chunks` itself.
     """
+    if 0 < count <= size:
+        return [work(0, count)]
     starts = deque(range(0, count, size))
     results: dict[int, Result] = {}
 

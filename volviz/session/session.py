@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Protocol
 
+from volviz.analysis.corrections.operations import with_selection_of
 from volviz.analysis.corrections.settling import settled
 from volviz.analysis.results import Analysis
 from volviz.analysis.sources import read_again
@@ -78,12 +79,13 @@ class Session:
         if self._pending_operation() or not _same_clusters(self.shown, self.wanted):
             raise VolvizError("The clusters are still changing. Try again once they are shown.")
         selection = self.scene.selection
-        self._submit(
-            _Change(
-                self.wanted,
-                operation=lambda found: operation(found.of(found.scene.selecting(selection))),
-            )
-        )
+
+        def apply(found: Analysis) -> Analysis:
+            edited = operation(found.of(found.scene.selecting(selection)))
+            has_moved_on = found.scene.selection != selection
+            return with_selection_of(found, edited) if has_moved_on else edited
+
+        self._submit(_Change(self.wanted, operation=apply))
 
     def read_again(self) -> None:
         """Forget every result, and go on with the table's file as it is now."""

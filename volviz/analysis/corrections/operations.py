@@ -14,7 +14,7 @@ from volviz.analysis.clusters.methods import method_of
 from volviz.analysis.clusters.recoloring import color_code
 from volviz.analysis.clusters.rows import FeatureRows
 from volviz.analysis.clusters.saved import regions_to_plain, tree_to_plain
-from volviz.analysis.corrections.heirs import heirs_between, inherited
+from volviz.analysis.corrections.heirs import Heirs, heirs_between, inherited
 from volviz.analysis.results import Analysis
 from volviz.analysis.saving import scene_with_fit
 from volviz.base.arrays import Mask
@@ -133,6 +133,15 @@ def inside_kept(inner: Analysis) -> Analysis:
     return replace(after, scene=after.scene.with_settings(**settings).selecting(None))
 
 
+def with_selection_of(before: Analysis, after: Analysis) -> Analysis:
+    """Return an edited analysis, selecting what the user picked while the edit was under way."""
+    if after.scene.edits[:-1] != before.scene.current_edits or after.table is not before.table:
+        return after
+    heirs = heirs_between(before, after, by_hand=True)
+    rule = _followed(before.scene.selection, before.scene, heirs)
+    return replace(after, scene=after.scene.selecting(rule))
+
+
 def _with_edit(analysis: Analysis, edit: Edit) -> Analysis:
     """Add an edit. Every cluster that lives on keeps its name, its colour and its weight."""
     scene = scene_with_fit(analysis)
@@ -146,18 +155,19 @@ def _with_edit(analysis: Analysis, edit: Edit) -> Analysis:
         update={"cluster_colors": scene.bodies.cluster_colors | colors}
     )
     after = inherited(after, bodies, heirs)
-
-    def followed(rule: Rule | None) -> Rule | None:
-        if not isinstance(rule, InCluster):
-            return _as_before(rule, scene)
-        key = heirs.key_after(rule.cluster)
-        return None if key is None else InCluster(cluster=key)
-
     edited = after.scene.with_settings(
         som_rows=_as_before(scene.som.som_rows, scene),
-        compare_with=followed(scene.explain.compare_with),
+        compare_with=_followed(scene.explain.compare_with, scene, heirs),
     )
-    return replace(after, scene=edited.selecting(followed(scene.selection)))
+    return replace(after, scene=edited.selecting(_followed(scene.selection, scene, heirs)))
+
+
+def _followed(rule: Rule | None, scene: Scene, heirs: Heirs) -> Rule | None:
+    """Return a rule that means after the next edit what it meant in `scene`."""
+    if not isinstance(rule, InCluster):
+        return _as_before(rule, scene)
+    key = heirs.key_after(rule.cluster)
+    return None if key is None else InCluster(cluster=key)
 
 
 def _as_before(rule: Rule | None, scene: Scene) -> Rule | None:

@@ -153,31 +153,21 @@ class Partition:
 
     def _reassign(self, active: NDArray[np.bool_], moved: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Move each row to its nearest active centre, and return the leaves that changed."""
-        # A row can only prefer another centre if one of the two has moved, and if the row is more
-        # than half as far from its own centre as the other one is. That leaves a leaf few rivals.
-        top = np.flatnonzero(active)[-1] + 1
-        is_rival = self.gaps[:top, :top] < 4 * (self._reach * active)[:top, None]
-        is_rival &= active[:top] & (moved[:top] | moved[:top, None])
-        np.fill_diagonal(is_rival, False)
-        owners, rivals = np.divmod(np.flatnonzero(is_rival), top)
-        starts = np.searchsorted(owners, np.arange(len(active) + 1))
-        halfway = self.gaps[owners, rivals] / 4
-        _sort_rivals(starts, rivals, halfway)
+        starts, rivals, halfway = _find_rivals(self.gaps, self._reach, active, moved)
         changed = np.zeros_like(active)
 
         def move(rows: NDArray[np.float64], span: slice) -> None:
             labels, squares = self.labels[span], self.squares[span]
             _move_rows(rows, labels, squares, self.centers, starts, rivals, halfway, changed)
 
-        for _ in scan(move, self.rows, len(rivals) * self.rows.shape[1] // top, "Moving rows"):
+        cost = len(rivals) * self.rows.shape[1] // len(active)
+        for _ in scan(move, self.rows, cost, "Moving rows"):
             pass
         return changed
 
     def _recenter(self, changed: NDArray[np.bool_]) -> None:
-        self._totals[:, changed] = self.centers[changed] = 0
-        members = np.flatnonzero(changed.take(self.labels))
         _measure_leaves(
-            self.rows, self.weights, self.labels, members, self.squares, self.centers, self._totals
+            self.rows, self.weights, self.labels, changed, self.squares, self.centers, self._totals
         )
         _measure_gaps(self.centers, self.counts > 0, changed, self.gaps)
 
@@ -201,15 +191,36 @@ def _measure_gaps(centers: NDArray, live: NDArray, moved: NDArray, gaps: NDArray
 
 
 @kernel
-def _sort_rivals(starts: NDArray, rivals: NDArray, halfway: NDArray) -> None:
-    """Put each leaf's nearest rivals first."""
-    for leaf in range(len(starts) - 1):
-        for slot in range(starts[leaf] + 1, starts[leaf + 1]):
-            rival, half = rivals[slot], halfway[slot]
-            while slot > starts[leaf] and halfway[slot - 1] > half:
-                rivals[slot], halfway[slot] = rivals[slot - 1], halfway[slot - 1]
-                slot -= 1
-            rivals[slot], halfway[slot] = rival, half
+def _find_rivals(
+    gaps: NDArray, reach: NDArray, active: NDArray, moved: NDArray
+) -> tuple[NDArray, NDArray, NDArray]:
+    """Return where each leaf's rivals start, the rivals, nearest first, and their gaps over 4.
+
+    A row can only prefer another centre if one of the two has moved, and if the row is more than
+    half as far from its own centre as the other one is. That leaves a leaf few rivals.
+    """
+    room = len(active)
+    candidates, counts = np.empty((2, room), np.intp), np.zeros(2, np.intp)
+    for leaf in range(room):  # Those of a leaf that has stayed, and of one that has moved.
+        for kind in range(0 if moved[leaf] else 1, 2 if active[leaf] else 0):
+            candidates[kind, counts[kind]] = leaf
+            counts[kind] += 1
+    starts, end = np.zeros(room + 1, np.intp), 0
+    rivals = np.empty(2 * counts[0] * counts[1], np.intp)
+    halfway = np.empty(len(rivals))
+    for leaf in range(room):
+        kind = 1 if moved[leaf] else 0
+        for index in range(counts[kind] if active[leaf] else 0):
+            rival = candidates[kind, index]
+            half = gaps[leaf, rival] / 4
+            if half < reach[leaf] and rival != leaf:
+                slot, end = end, end + 1
+                while slot > starts[leaf] and halfway[slot - 1] > half:
+                    rivals[slot], halfway[slot] = rivals[slot - 1], halfway[slot - 1]
+                    slot -= 1
+                rivals[slot], halfway[slot] = rival, half
+        starts[leaf + 1] = end
+    return starts, rivals[:end], halfway[:end]
 
 
 @kernel
@@ -242,19 +253,34 @@ def _measure_leaves(
     rows: NDArray,
     weights: NDArray,
     labels: NDArray,
-    members: NDArray,
+    changed: NDArray,
     squares: NDArray,
     centers: NDArray,
     totals: NDArray,
 ) -> None:
-    # A running mean is exact for equal rows, so their leaf has no error and is never split.
-    for i in members:
-        leaf = labels[i]
-        share = weights[i] / (totals[0, leaf] + weights[i]) if totals[0, leaf] else 1.0
-        totals[0, leaf] += weights[i]
+    members, count = np.empty(len(rows) + 1, np.intp), 0
+    for i in range(len(rows)):
+        members[count] = i
+        count += changed[labels[i]]
+    firsts = np.zeros(len(centers), np.intp)
+    for leaf in range(len(centers)):
+        if changed[leaf]:
+            totals[0, leaf] = totals[1, leaf] = totals[2, leaf] = totals[3, leaf] = 0
+            for column in range(rows.shape[1]):
+                centers[leaf, column] = 0
+    # A mean about the first row is exact for equal rows, so their leaf is never split.
+    for i in members[:count]:
+        leaf, weight = np.intp(labels[i]), weights[i]
+        firsts[leaf] = first = firsts[leaf] if totals[0, leaf] else i
+        totals[0, leaf] += weight
         for column in range(rows.shape[1]):
-            centers[leaf, column] += share * (rows[i, column] - centers[leaf, column])
-    for i in members:
+            centers[leaf, column] += weight * (rows[i, column] - rows[first, column])
+    for leaf in range(len(centers)):
+        if changed[leaf] and totals[0, leaf]:
+            for column in range(rows.shape[1]):
+                shift = centers[leaf, column] / totals[0, leaf]
+                centers[leaf, column] = rows[firsts[leaf], column] + shift
+    for i in members[:count]:
         leaf = np.intp(labels[i])
         squares[i] = square = _square(rows, i, centers, leaf)
         totals[1, leaf] += weights[i] * math.sqrt(square)

@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.base.arrays import Floats, Indices
+from volviz.base.components import leading_components
 from volviz.base.errors import VolvizError, counted
 from volviz.base.progress import report
 from volviz.table.columns import Column, Element, scalar_columns, whole_names
 from volviz.table.features.column_group import ColumnGroup, sample_rows
 from volviz.table.features.column_scaling import NumberScale, OneHot, fit_number, fit_one_hot
 from volviz.table.features.plan import FeaturePlan, plan_features
-from volviz.table.features.reduction import leading_components, moments, most_variable
+from volviz.table.features.reduction import moments, most_variable
 from volviz.table.features.row_scaling import RowScale, fit_row_scale
 from volviz.table.features.scaling import Scaler, compensated
 from volviz.table.model import Note, Table
@@ -163,6 +164,8 @@ def _weights(table: Table, scaler: Scaler, stated: dict[str, float]) -> tuple[Fl
 def _with_components(scaler: Scaler, table: Table, rows: Indices, plan: FeaturePlan) -> Scaler:
     sample, _ = scaler.transform(table, sample_rows(rows, _sample_size(scaler.width)))
     directions, spreads = leading_components(sample, plan.components)
+    rank = max(np.count_nonzero(spreads > 1e-5 * spreads[0]), 1)  # The rest is rounding.
+    directions, spreads = directions[:rank], spreads[:rank]
     if plan.scaling == "whiten":
         directions /= np.where(spreads > 0, spreads, 1)[:, None]
     return replace(scaler, components=directions)

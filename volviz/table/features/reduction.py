@@ -1,14 +1,11 @@
-"""Making a very wide table narrow: its most variable columns, and their principal components."""
+"""Making a very wide table narrow: finding its most variable columns."""
 
 import numpy as np
 
 from volviz.base.arrays import Floats, Indices
-from volviz.base.progress import report
 from volviz.table.blocks import Matrix, is_sparse
 
 _TREND_BINS = 20
-_EXTRA_DIRECTIONS = 10
-_POWER_STEPS = 4
 
 
 def moments(values: Matrix) -> tuple[Floats, Floats]:
@@ -43,22 +40,3 @@ def most_variable(means: Floats, variances: Floats, count: int, *, beyond_trend:
         trend = np.array([(np.median(means[b]), np.median(variances[b])) for b in bins])
         excess = excess - np.interp(means[varying], *trend.T)
     return np.sort(varying[np.argsort(-excess, kind="stable")[:count]])
-
-
-def leading_components(values: Matrix, count: int) -> tuple[Floats, Floats]:
-    """Return the (k, d) main directions of centred rows, and the rows' spread along each.
-
-    This is randomized subspace iteration (Halko, Martinsson and Tropp 2011), with a fixed seed.
-    """
-    width = min(count + _EXTRA_DIRECTIONS, *values.shape)
-    basis = np.random.default_rng(0).standard_normal((values.shape[1], width), np.float32)
-    for step in range(_POWER_STEPS):
-        report("Finding principal components", step / _POWER_STEPS)
-        basis = values.T @ np.linalg.qr(values @ basis)[0]
-        basis /= np.maximum(np.abs(basis).max(), np.finfo(np.float32).tiny)
-    projected = np.linalg.qr(values @ basis)[0].T @ values
-    _, sizes, directions = np.linalg.svd(projected.astype(float), full_matrices=False)
-    kept = min(count, max(1, int(np.count_nonzero(sizes > 1e-5 * sizes[0]))))
-    directions = directions[:kept]
-    largest = directions[np.arange(kept), np.abs(directions).argmax(axis=1)]
-    return directions * np.sign(largest)[:, None], sizes[:kept] / np.sqrt(len(values))

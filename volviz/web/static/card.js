@@ -24,7 +24,7 @@ register("volviz-name", {
     <volviz-color v-if="card.key" :cluster="card.key" :color="card.color" />
     <i v-else :style="{ background: card.color }" />
     <input v-if="card.key" aria-label="Name of the cluster" title="Type here to rename it" :value="draft ?? card.title"
-      @input="draft = $event.target.value" @change="rename">
+      @input="draft = $event.target.value" @change="rename" @keydown.enter="$event.target.blur()">
     <strong v-else>{{ card.title }}</strong>`,
 });
 
