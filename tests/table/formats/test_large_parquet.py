@@ -51,7 +51,7 @@ def test_a_vector_is_held_once_and_its_reading_shows_progress(tmp_path, kind):
     fractions = []
     with watching(lambda _, fraction: fractions.append(fraction)):
         vector = read_table(tmp_path / "t.parquet").column("v")
-    assert np.shares_memory(vector.block.values, vector.original.explode().to_numpy())
+    assert np.shares_memory(vector.block.values, vector.original.to_arrow().values.to_numpy())
     assert len(set(fractions)) > 5
 
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from volviz.analysis.cache import lazy
 from volviz.base.arrays import Floats
-from volviz.methods.connected.groups import Groups, find_groups
+from volviz.methods.connected.groups import Groups, find_groups, find_parts
 from volviz.methods.neighbors.graph import SAMPLE_SIZE, NeighborGraph, neighbor_graph
 
 _SKETCH_ROWS = 3_000
@@ -42,4 +42,6 @@ class FeatureRows:
 
     @lazy
     def groups(self) -> Groups:
-        return find_groups(self.values, self.graph, self.seed, self._wanted)
+        if self._wanted is not None:
+            return find_parts(self.graph, self._wanted)
+        return find_groups(self.values, self.graph, self.seed)

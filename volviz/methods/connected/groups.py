@@ -9,6 +9,7 @@ from volviz.base.arrays import Floats, Indices, Labels
 from volviz.methods.agreement import cross_counts, mean_overlap
 from volviz.methods.clustering.count import MOST_PARTS
 from volviz.methods.clustering.growth import grow_hierarchy
+from volviz.methods.clustering.refinement import CONVERGENCE_PASSES
 from volviz.methods.connected.joining import join, link_groups
 from volviz.methods.connected.merging import (
     merged_to_count,
@@ -17,6 +18,7 @@ from volviz.methods.connected.merging import (
     smoothed,
 )
 from volviz.methods.connected.mixture import FEW_ROWS, FEWEST_ROWS, with_shared_covariance
+from volviz.methods.connected.regions import with_count
 from volviz.methods.connected.separation import DISTINCT, separations
 from volviz.methods.connected.stability import (
     Resolutions,
@@ -24,7 +26,7 @@ from volviz.methods.connected.stability import (
     lifetimes,
     stable_nodes,
 )
-from volviz.methods.neighbors.graph import NeighborGraph, inverse_dimensions
+from volviz.methods.neighbors.graph import NeighborGraph, inverse_dimensions, quick_leaves
 from volviz.methods.neighbors.search import neighbors_within
 
 # A long shape is cheap to cut anywhere, so in few dimensions all low cohesions count in full.
@@ -54,21 +56,14 @@ class Groups:
     """Of the deepest valley that was found."""
 
 
-def find_groups(
-    X: NDArray, graph: NeighborGraph, seed: int = 0, wanted: int | None = None
-) -> Groups:
-    """Return the groups of the (n, d) rows `X`, whose `graph` is given.
-
-    If a count is `wanted`, the paper's method is spared the search for one.
-    """
-    sample = X[np.sort(graph.index)]
+def find_groups(X: NDArray, graph: NeighborGraph, seed: int = 0) -> Groups:
+    """Return the groups of the (n, d) rows `X`, whose `graph` is given."""
 
     def papers() -> Labels:
-        return grow_hierarchy(sample, wanted or "auto", seed=seed).labels[
-            np.argsort(np.argsort(graph.index))
-        ]
+        leaves = grow_hierarchy(X[np.sort(graph.index)], seed=seed).labels
+        return leaves[np.argsort(np.argsort(graph.index))]
 
-    if len(graph.rows) < FEWEST_ROWS or not np.median(graph.radii):
+    if _shows_nothing(graph):
         return Groups(_count(papers()))
     tree = _LeafTree(graph)
     labels = tree.groups()
@@ -92,8 +87,6 @@ def find_groups(
     if depth < _HINT and _is_one_shape(graph):
         return Groups(1)
     if depth < _HINT and tree.is_smooth(labels >= 0):
-        if wanted:
-            return Groups(_count(leaves := papers()), leaves)
         return Groups(max(min(_count(papers()), _count(labels)), 2))
     in_bulk = ~is_distinct[labels]
     if _BULK < in_bulk.mean() < 1 and tree.is_smooth(in_bulk):
@@ -104,6 +97,19 @@ def find_groups(
     if graph.dimension >= _FEW_DIMENSIONS:
         labels = with_shared_covariance(graph, labels)
     return Groups(_count(labels), labels, depth)
+
+
+def find_parts(graph: NeighborGraph, count: int) -> Groups:
+    """Divide one cluster into `count` parts: along valleys if it has any, and else into round ones."""
+    if _shows_nothing(graph):
+        return Groups(count)
+    labels = with_count(graph, _LeafTree(graph).groups(), count)
+    if labels is not None and separations(graph, labels, count).max() >= _HINT:
+        labels = smoothed(graph, labels)
+    else:
+        labels = quick_leaves(graph.rows, count, CONVERGENCE_PASSES)[0]
+    labels = with_shared_covariance(graph, labels)
+    return Groups(count, labels if _count(labels) == count else None)
 
 
 class _LeafTree:
@@ -151,6 +157,10 @@ class _LeafTree:
 
     def _nodes(self, resolutions: Resolutions) -> Indices:
         return stable_nodes(self._joins, self._counts, resolutions)[self._graph.leaves]
+
+
+def _shows_nothing(graph: NeighborGraph) -> bool:
+    return len(graph.rows) < FEWEST_ROWS or not np.median(graph.radii)
 
 
 def _keeps_apart(leaves: Labels, labels: Labels, is_distinct: NDArray[np.bool_]) -> bool:

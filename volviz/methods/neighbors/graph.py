@@ -110,18 +110,19 @@ def neighbor_graph(X: NDArray, seed: int = 0, sample_size: int = SAMPLE_SIZE) ->
         # In an order of their own, the rows give the same graph however the table is sorted.
         order = np.lexsort(rows.T[::-1])
         rows = with_ties_spread(rows[order])
+        count = max(min(round(_LEAVES_PER_ROOT * len(rows) ** 0.5), len(rows) // _ROWS_PER_LEAF), 1)
         with ThreadPoolExecutor(1) as beside:  # Growing leaves keeps only one core busy.
-            growing = beside.submit(copy_context().run, _fine_leaves, rows)
+            growing = beside.submit(copy_context().run, quick_leaves, rows, count, _SETTLING_PASSES)
             neighbors, distances = neighbors_within(rows, min(_NEIGHBORS, len(rows) - 1))
             leaves, centers = growing.result()
     return NeighborGraph(index[order], reduction, rows, neighbors, distances, leaves, centers)
 
 
-def _fine_leaves(rows: Floats) -> tuple[Labels, Floats]:
-    count = max(min(round(_LEAVES_PER_ROOT * len(rows) ** 0.5), len(rows) // _ROWS_PER_LEAF), 1)
+def quick_leaves(rows: Floats, count: int, passes: int) -> tuple[Labels, Floats]:
+    """Return each row's leaf and the leaves' centres, after splitting and settling but no repair."""
     partition = Partition(rows, np.ones(len(rows)), count)
     Splitter().grow(partition, count)
-    partition.relax(_SETTLING_PASSES)
+    partition.relax(passes)
     leaves = np.searchsorted(partition.leaves, partition.labels).astype(np.int32)
     return leaves, partition.centers[partition.leaves]
 

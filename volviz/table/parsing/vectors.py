@@ -30,6 +30,8 @@ class VectorFormat:
             return cells.to_numpy().reshape(len(cells), self.length)
         lists = _as_lists(cells)
         fits = (lists.list.len() == self.length).fill_null(False)
+        if fits.all() and lists.dtype in (pl.List(pl.Float32), pl.List(pl.Float64)):
+            return lists.list.to_array(self.length).to_numpy()  # Older Polars copies to explode.
         flat = lists.filter(fits).explode().head(self.length * int(fits.sum()))
         if flat.dtype.is_decimal() or flat.dtype == pl.Null:
             flat = flat.cast(pl.Float64)
