@@ -48,6 +48,7 @@ def measure(groups: int) -> None:
             server.stop()
     for title, seconds in times.items():
         verdict(title, statistics.median(seconds), "s", at_most=0.5)
+    verdict("The first edit of all", times["Merging two clusters"][0], "s", at_most=0.5)
     verdict("The slowest of all", max(map(max, times.values())), "s")
 
 

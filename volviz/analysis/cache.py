@@ -44,6 +44,12 @@ class Cache:
         """
         return self._result(function, arguments, key, _Entry(), among)
 
+    def put(
+        self, result: Result, function: Callable[[*Arguments], Result], *arguments: *Arguments
+    ) -> None:
+        """Spare `call` its work, as the result is at hand already."""
+        self._result(function, arguments, _key(arguments), _Entry(arguments, result), 1)
+
     def has(self, function: Callable[[*Arguments], Result], *arguments: *Arguments) -> bool:
         entry = self._entries[function].get(_key(arguments))
         return entry is not None and entry.result is not _UNKNOWN

@@ -159,7 +159,7 @@ def parse_colors(*codes: str) -> Floats:
 
 
 def css(color: Floats) -> str:
-    return "#" + bytes(np.round(np.clip(color[:3], 0, 1) * 255).astype(np.uint8)).hex()
+    return "#" + bytes(round(255 * min(max(part, 0), 1)) for part in color[:3].tolist()).hex()
 
 
 def _linear(rgb: Floats) -> Floats:

@@ -4,17 +4,17 @@ from pathlib import Path
 
 import numpy as np
 
-from volviz.analysis.clusters.saved import pack_clusters
+from volviz.analysis.clusters.saved import pack_clusters, saved_clusters
 from volviz.analysis.colors import FEW, css
 from volviz.analysis.projections.dispatch import unflattened_layout
-from volviz.analysis.projections.saved import pack_layout
+from volviz.analysis.projections.saved import pack_layout, saved_layout
 from volviz.analysis.results import Analysis
 from volviz.base.files import check_destination
 from volviz.scene.files import save_scene, with_fitted_table
 from volviz.scene.fit import Fit, SavedLayout
 from volviz.scene.model import Scene
 from volviz.scene.rules import Rows
-from volviz.table.features.saved import pack_features
+from volviz.table.features.saved import pack_features, saved_features
 
 
 def save_analysis(analysis: Analysis, path: Path) -> None:
@@ -33,16 +33,13 @@ def scene_with_fit(analysis: Analysis, *, with_layout: bool = True) -> Scene:
     scene = analysis.scene
     if scene.fit and scene.fit.table and analysis.is_own_table:  # It may be saved to another file.
         scene = with_fitted_table(scene, scene.fit.table, None)
-    fit = scene.current_fit or Fit(
-        settings=scene.fit_settings,
-        scaling=analysis.cached(pack_features, analysis.features),
-        clusters=analysis.cached(pack_clusters, analysis.unedited, analysis.features),
-    )
+    fit = scene.current_fit or _packed_fit(analysis)
     if with_layout and scene.saved_layout is None:
         layout = unflattened_layout(analysis)
         # A lasso that moved rows still needs the layout that it was drawn on.
         layouts = fit.layouts if scene.edits else ()
         if packed := analysis.cached(pack_layout, analysis.table, analysis.features, layout):
+            analysis.cache.put(layout, saved_layout, analysis.table, analysis.features, packed)
             angles = analysis.first_view(layout).angles
             layouts += (SavedLayout(settings=scene.layout_settings, packed=packed, angles=angles),)
         fit = fit.model_copy(update={"layouts": layouts})
@@ -56,3 +53,14 @@ def scene_with_fit(analysis: Analysis, *, with_layout: bool = True) -> Scene:
     parent = scene.outer and scene_with_fit(analysis.of(scene.outer))
     kept = {"fit": fit, "edits": scene.current_edits, "parent": parent}
     return scene.model_copy(update={**kept, "predecessor": None, "checksum": analysis.checksum})
+
+
+def _packed_fit(analysis: Analysis) -> Fit:
+    """An edit goes on from this fit, and must not wait for it to be applied to the same rows."""
+    cache, table, features = analysis.cache, analysis.table, analysis.features
+    scaling = cache.call(pack_features, features)
+    clusters = cache.call(pack_clusters, analysis.unedited, features)
+    cache.put(features, saved_features, table, scaling, analysis.crop, True)
+    if analysis.progress is None:  # Rows that went by their prototypes may change clusters.
+        cache.put(analysis.unedited, saved_clusters, table, features, clusters, True)
+    return Fit(settings=analysis.scene.fit_settings, scaling=scaling, clusters=clusters)

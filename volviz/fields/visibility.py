@@ -24,8 +24,8 @@ def rough_solids(samples: list[Floats], least_radius: float) -> Balls:
     """Return a solid for each (n, 3) sample of a group's points, which may be empty."""
     centers, radii = [np.empty((0, 3))], [np.empty(0)]
     for points in samples:
-        distances = np.sort(np.linalg.norm(points[:, None] - points, axis=2), axis=1)
-        reach = distances[:, min(_NEIGHBOR, len(points) - 1)] if len(points) else np.empty(0)
+        squares = np.sort(sum(np.square(along[:, None] - along) for along in points.T), axis=1)
+        reach = np.sqrt(squares[:, min(_NEIGHBOR, len(points) - 1)]) if len(points) else np.empty(0)
         kept = np.argsort(reach, kind="stable")[: math.ceil(_KEPT * len(points))]
         centers.append(points[kept])
         radii.append(np.maximum(0.8 * reach[kept], least_radius))

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sklearn.datasets import make_blobs
 
 import volviz
 from tests.cells import blood, named, number_of, row_names
@@ -19,6 +20,7 @@ from volviz.analysis.reports.labelled import write_labelled
 from volviz.analysis.saving import save_analysis
 from volviz.api import analyze
 from volviz.drawing.layers import draw
+from volviz.drawing.picture import Surface
 from volviz.scene.rules import InCluster, Range, Rows
 from volviz.session.session import Session
 
@@ -242,3 +244,16 @@ def test_random_edits_partition_the_rows_undo_and_survive_saving(small, edits):
         session.close()
 
     asyncio.run(run())
+
+
+def test_an_edit_works_out_again_only_what_it_changes():
+    rows, _ = make_blobs(3_000, 8, centers=12, random_state=0)
+    analysis = analyze(rows, projection="neighbors")
+    before = {id(shape.points) for shape in draw(analysis).shapes if isinstance(shape, Surface)}
+    graph, edited = analysis.feature_rows.graph, operations.merged(analysis, ["1", "2"])
+    after = {id(shape.points) for shape in draw(edited).shapes if isinstance(shape, Surface)}
+    assert (len(before), len(after), len(before & after)) == (12, 11, 10)
+    assert edited.feature_rows.graph is graph
+
+    steps = edited.edited.steps
+    assert operations.reordered(edited, "1", "5", before=False).edited.steps[:-1] == steps

@@ -55,9 +55,9 @@ def _grey(bodies: BodySet, theme: str) -> BodySet:
 def surface_maker(analysis: Analysis, t: float) -> Callable[[int], Contour | None]:
     """Return the function that gives a node's surface at the distance `t`, and remembers it."""
     count = len(analysis.clusters.tree.level(analysis.level))
-    count = 2 ** (round(2 * math.log2(count)) / 2)  # In steps, so that an edit keeps the surfaces.
+    about = 2 ** (round(2 * math.log2(count)) / 2)  # In steps, so that an edit keeps the surfaces.
     spacing = analysis.bodies.spacing
-    triangles = min(_TRIANGLES / count, _MOST_PER_BODY) * max(_USUAL_SPACING / spacing, 1) ** 2
+    triangles = min(_TRIANGLES / about, _MOST_PER_BODY) * max(_USUAL_SPACING / spacing, 1) ** 2
     triangles /= _FEWER_IN_SOFTWARE if analysis.software else 1
     return analysis.cached(_surface_maker, analysis.cache, analysis.shapes, spacing, t, triangles)
 

@@ -270,7 +270,7 @@ def _measure_leaves(
                 centers[leaf, column] = 0
     # A mean about the first row is exact for equal rows, so their leaf is never split.
     for i in members[:count]:
-        leaf, weight = np.intp(labels[i]), weights[i]
+        leaf, weight = labels[i], weights[i]
         firsts[leaf] = first = firsts[leaf] if totals[0, leaf] else i
         totals[0, leaf] += weight
         for column in range(rows.shape[1]):
@@ -281,8 +281,8 @@ def _measure_leaves(
                 shift = centers[leaf, column] / totals[0, leaf]
                 centers[leaf, column] = rows[firsts[leaf], column] + shift
     for i in members[:count]:
-        leaf = np.intp(labels[i])
-        squares[i] = square = _square(rows, i, centers, leaf)
+        leaf = labels[i]
+        squares[i] = square = _square(rows, i, centers, np.intp(leaf))
         totals[1, leaf] += weights[i] * math.sqrt(square)
         totals[2, leaf] += weights[i] * square
         if square > totals[3, leaf]:

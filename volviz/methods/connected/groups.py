@@ -100,7 +100,7 @@ def find_groups(X: NDArray, graph: NeighborGraph, seed: int = 0) -> Groups:
 
 
 def find_parts(graph: NeighborGraph, count: int) -> Groups:
-    """Divide one cluster into `count` parts: along valleys if it has any, and else into round ones."""
+    """Divide one cluster into `count` parts: along its valleys or, if it has none, round ones."""
     if _shows_nothing(graph):
         return Groups(count)
     labels = with_count(graph, _LeafTree(graph).groups(), count)

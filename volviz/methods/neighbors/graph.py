@@ -119,7 +119,7 @@ def neighbor_graph(X: NDArray, seed: int = 0, sample_size: int = SAMPLE_SIZE) ->
 
 
 def quick_leaves(rows: Floats, count: int, passes: int) -> tuple[Labels, Floats]:
-    """Return each row's leaf and the leaves' centres, after splitting and settling but no repair."""
+    """Return each row's leaf and the centres, from splitting and settling with no repair."""
     partition = Partition(rows, np.ones(len(rows)), count)
     Splitter().grow(partition, count)
     partition.relax(passes)
