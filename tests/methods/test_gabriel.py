@@ -23,7 +23,8 @@ def test_edges_agree_with_brute_force(count, columns):
 def test_a_centre_on_the_ball_does_not_block_an_edge():
     lattice = np.indices((4, 4)).reshape(2, -1).T
     assert gabriel_edges(0.1 * lattice).tolist() == brute_force(lattice)
-    assert gabriel_neighbors(lattice, 5).tolist() == [0, 1, 2, 4, 6, 8, 9, 10]
+    squares = cdist(lattice, lattice, "sqeuclidean")
+    assert gabriel_neighbors(squares, np.arange(16), 5).tolist() == [0, 1, 2, 4, 6, 8, 9, 10]
 
 
 def test_a_large_offset_changes_no_edge():

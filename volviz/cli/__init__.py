@@ -31,6 +31,10 @@ class _Commands(click.Group):
                 stream.reconfigure(errors="backslashreplace")
         return super().main(*arguments, **options)
 
+    # CPython keeps frames in chunks of 16 KB, and maps and unmaps one for each call across the end
+    # of a chunk. A hot loop there cost a third of a second. One huge frame leaves room for all.
+    main.__code__ = main.__code__.replace(co_stacksize=2**15)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

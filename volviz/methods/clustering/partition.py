@@ -85,8 +85,7 @@ class Partition:
         leaves = self.leaves
         if reassign == "global":
             return leaves
-        neighbors = gabriel_neighbors(self.centers[leaves], int(np.searchsorted(leaves, leaf)))
-        return np.append(leaves[neighbors], leaf)
+        return np.append(gabriel_neighbors(self.gaps, leaves, leaf), leaf)
 
     def split(self, leaf: int, sites: NDArray[np.float64], among: NDArray[np.intp]) -> int:
         """Replace the centre of `leaf` with two `sites`, and return the number of the new leaf.

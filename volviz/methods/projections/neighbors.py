@@ -133,32 +133,37 @@ def _epoch(
     slack: float,
     state: int,
 ) -> None:
-    # A link is used as often as it is strong. Similarity on the layout is 1 / (1 + distance²).
+    # A link is used as often as it is strong. They are listed first, with no branch to mispredict.
+    due, count = np.empty(len(heads) + 1, np.int32), 0
     for link in range(len(heads)):
-        credits[link] += rates[link]
-        if credits[link] < 1:
-            continue
-        credits[link] -= 1
-        i, j = heads[link], tails[link]
+        credit = credits[link] + rates[link]
+        due[count], credits[link] = link, credit - (credit >= 1)
+        count += credit >= 1
+    # Similarity on the layout is 1 / (1 + distance²). The softening keeps a step below the longest.
+    one, pulling, pushing = np.float32(1), np.float32(2 * rate), np.float32(2 * repulsion * rate)
+    rest, softening = np.float32(slack), np.float32((repulsion / _LONGEST_STEP) ** 2)
+    size = np.uint64(len(points))
+    for link in due[:count]:
+        i, j = np.uint32(heads[link]), np.uint32(tails[link])
         x, y, z = points[i, 0], points[i, 1], points[i, 2]
         dx, dy, dz = points[j, 0] - x, points[j, 1] - y, points[j, 2] - z
         square = dx * dx + dy * dy + dz * dz
-        pull = min(2 * rate / (1 + square), 0.5) * max(1 - slack / np.sqrt(square + 1e-12), -1.0)
+        pull = min(pulling / (one + square), np.float32(0.5))
+        pull *= max(one - rest / np.sqrt(square + np.float32(1e-12)), -one)
         points[j, 0] -= pull * dx
         points[j, 1] -= pull * dy
         points[j, 2] -= pull * dz
         x, y, z = x + pull * dx, y + pull * dy, z + pull * dz
-        px = py = pz = 0.0
+        points[i, 0], points[i, 1], points[i, 2] = x, y, z  # So a row does not repel itself.
+        px = py = pz = np.float32(0)
         for _ in range(_REPELLERS):
             state = (state * 1664525 + 1013904223) & 0xFFFFFFFF
-            k = (state * len(points)) >> 32
+            k = (np.uint64(state) * size) >> np.uint64(32)
             dx, dy, dz = x - points[k, 0], y - points[k, 1], z - points[k, 2]
             square = dx * dx + dy * dy + dz * dz
-            # The softening keeps a step below the longest.
-            push = 2 * repulsion / ((square + (repulsion / _LONGEST_STEP) ** 2) * (1 + square))
-            if k != i:
-                px, py, pz = px + push * dx, py + push * dy, pz + push * dz
-        points[i, 0], points[i, 1], points[i, 2] = x + rate * px, y + rate * py, z + rate * pz
+            push = pushing / ((square + softening) * (one + square))
+            px, py, pz = px + push * dx, py + push * dy, pz + push * dz
+        points[i, 0], points[i, 1], points[i, 2] = x + px, y + py, z + pz
 
 
 @kernel
