@@ -6,6 +6,7 @@ The names in ``__all__`` are the public interface. Everything else is private an
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from volviz.base.garbage import collecting_rarely
 from volviz.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -52,7 +53,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'volviz' has no attribute {name!r}")
-    return getattr(import_module(f"volviz.{_HOMES[name]}"), name)
+    with collecting_rarely():
+        return getattr(import_module(f"volviz.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

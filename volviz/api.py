@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from volviz.base.garbage import collecting_rarely
 from volviz.export.options import Output
 from volviz.scene.bundled import DEFAULT
 from volviz.scene.model import Scene, split_settings
@@ -91,11 +92,13 @@ def cluster(data: Any, **settings: Any) -> "ClusterResult":
     >>> result.distinct, len(result.names)
     (True, 2)
     """
-    from volviz.analysis.reports.cluster_result import ClusterResult
+    with collecting_rarely():
+        from volviz.analysis.projections.dispatch import clusters_beside_map
+        from volviz.analysis.reports.cluster_result import ClusterResult
 
-    analysis = analyze(data, **settings)
-    with closing(analysis.engine):
-        analysis.clusters  # noqa: B018 (a mistake is reported here, and not at the first use)
+        analysis = analyze(data, **settings)
+        with closing(analysis.engine):
+            clusters_beside_map(analysis)  # A mistake is reported here, and not at the first use.
     return ClusterResult(analysis)
 
 

@@ -7,9 +7,9 @@ compile slower, and its fallback scheduler aborts when two Python threads enter 
 
 import os
 from collections import deque
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -65,6 +65,13 @@ def in_chunks(work: Callable[[int, int], Result], count: int, size: int) -> list
             if not thread.cancel():
                 thread.result()
     return [results[start] for start in sorted(results)]
+
+
+@contextmanager
+def beside(work: Callable[..., Result], *arguments: Any) -> Iterator["Future[Result]"]:
+    """Run `work` on another thread during a block, which ends only when both are done."""
+    with ThreadPoolExecutor(1) as thread:
+        yield thread.submit(copy_context().run, work, *arguments)
 
 
 def _take(starts: deque[int]) -> int | None:

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from volviz import __version__
+from volviz.base.garbage import RARELY
 
 COMMANDS = {
     "view": "Explore a table in the browser.",
@@ -60,5 +61,5 @@ def main() -> None:
     """
     # The libraries make millions of objects that live for good. Searching them for garbage, while
     # importing and again at exit, would cost half a second.
-    gc.set_threshold(100_000)
+    gc.set_threshold(RARELY)
     atexit.register(gc.freeze)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from volviz.analysis.projections.dispatch import clusters_beside_map
 from volviz.analysis.results import Analysis
 from volviz.drawing.layers import draw
 from volviz.drawing.vtk.snapshot import snapshot
@@ -10,6 +11,7 @@ from volviz.export.options import Output
 
 
 def write_image(analysis: Analysis, path: Path, output: Output) -> None:
+    clusters_beside_map(analysis)
     image = snapshot(
         draw(analysis),
         analysis.scene.camera,

@@ -8,10 +8,14 @@ from volviz.analysis.clusters.rows import FeatureRows
 from volviz.analysis.fitted import Fitted
 from volviz.analysis.layout import Layout, flattened
 from volviz.analysis.projections.columns import on_axes
-from volviz.analysis.projections.neighbors import components_pile_up
+from volviz.analysis.projections.neighbors import components_pile_up, fitted_map
 from volviz.analysis.projections.saved import saved_layout
+from volviz.base.kernels import beside
 from volviz.methods.connected.separation import DISTINCT
+from volviz.methods.nearest import serial_blas
 from volviz.table.features.matrix import FeatureMatrix
+
+_MANY_ROWS = 3_000
 
 
 def chosen_layout(fitted: Fitted) -> Layout:
@@ -36,6 +40,19 @@ def unflattened_layout(fitted: Fitted) -> Layout:
         )
         projection = "neighbors" if is_piled else "pca"
     return import_module(f"{__package__}.{projection}").layout(fitted)
+
+
+def clusters_beside_map(fitted: Fitted) -> Clusters:
+    """Return the clusters. Finding them leaves a core idle, which lays out the neighbours."""
+    scene = fitted.scene
+    may_be_mapped = scene.placement.projection in ("auto", "neighbors") and not scene.placement.axes
+    is_found = scene.clustering.chosen_method == "connected" and scene.clustering.labels is None
+    if scene.fit or not (may_be_mapped and is_found) or len(fitted.features.rows) < _MANY_ROWS:
+        return fitted.clusters
+    fitted.feature_rows.graph.links  # noqa: B018 (both need them)
+    with serial_blas(), beside(fitted_map, fitted):
+        fitted.unedited  # noqa: B018
+    return fitted.clusters
 
 
 def _is_piled(features: FeatureMatrix, rows: FeatureRows, clusters: Clusters) -> bool:

@@ -47,9 +47,12 @@ class MapPlacer:
 
 
 def layout(fitted: Fitted) -> Layout:
+    return fitted.cached(on_map, fitted.table, fitted.features, fitted_map(fitted))
+
+
+def fitted_map(fitted: Fitted) -> NeighborMap:
     rows, dimensions = fitted.feature_rows, 2 if fitted.scene.placement.flat else 3
-    neighbors = fitted.cached(neighbor_map, rows.graph, dimensions, rows.seed)
-    return fitted.cached(on_map, fitted.table, fitted.features, neighbors)
+    return fitted.cached(neighbor_map, rows.graph, dimensions, rows.seed)
 
 
 def on_map(table: Table, features: FeatureMatrix, neighbors: NeighborMap) -> Layout:

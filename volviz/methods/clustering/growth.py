@@ -120,7 +120,7 @@ def grow_hierarchy(
         )
     return Fit(
         tree=tree,
-        labels=numbers[leaves.labels],
+        labels=numbers.take(leaves.labels),
         error=leaves.error(weights),
         notes=tuple(notes),
         regions=regions.renumbered(numbers),
@@ -224,8 +224,7 @@ def _assign(X: NDArray, weights: NDArray | None, regions: Regions) -> _Leaves:
     """Give every row its leaf, leaving out any centre that gets no weight."""
     labels, distances = regions.assign(X)
     check_finite(distances.max())
-    is_used = np.zeros(len(regions.centers), np.bool_)
-    is_used[labels if weights is None else labels[weights > 0]] = True
+    is_used = np.bincount(labels, weights, len(regions.centers)) > 0
     if not is_used.all():
         return _assign(X, weights, Regions.around(regions.centers[is_used]))
     return _Leaves(regions, labels, distances)

@@ -1,7 +1,5 @@
 """A sample of a table's rows, with the neighbours and the leaf of each."""
 
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from volviz.base.arrays import Floats, Indices, Labels
+from volviz.base.kernels import beside
 from volviz.base.progress import report
 from volviz.methods.clustering.moments import check_finite
 from volviz.methods.clustering.partition import Partition
@@ -111,10 +110,9 @@ def neighbor_graph(X: NDArray, seed: int = 0, sample_size: int = SAMPLE_SIZE) ->
         order = np.lexsort(rows.T[::-1])
         rows = with_ties_spread(rows[order])
         count = max(min(round(_LEAVES_PER_ROOT * len(rows) ** 0.5), len(rows) // _ROWS_PER_LEAF), 1)
-        with ThreadPoolExecutor(1) as beside:  # Growing leaves keeps only one core busy.
-            growing = beside.submit(copy_context().run, quick_leaves, rows, count, _SETTLING_PASSES)
+        with beside(quick_leaves, rows, count, _SETTLING_PASSES) as growing:  # It needs one core.
             neighbors, distances = neighbors_within(rows, min(_NEIGHBORS, len(rows) - 1))
-            leaves, centers = growing.result()
+        leaves, centers = growing.result()
     return NeighborGraph(index[order], reduction, rows, neighbors, distances, leaves, centers)
 
 

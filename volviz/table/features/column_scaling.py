@@ -122,8 +122,9 @@ def fit_number(
     if max(-low, high) > SUMMABLE:
         bounds = (-SUMMABLE, SUMMABLE)
         present, (low, high) = np.clip(present, *bounds), np.clip([low, high], *bounds)
-    sample = _sample(present)
-    fill = float(np.median(present if gaps else sample))
+    sample = np.sort(_sample(present))
+    middle = sample[(len(sample) - 1) // 2 : len(sample) // 2 + 1]
+    fill = float(np.median(present) if gaps else middle.mean())
     if scaling == "none":
         bounds = (fill - _LARGEST, fill + _LARGEST) if high - low > _LARGEST else bounds
     elif bulk := _bulk_bounds(present, sample, low, high):
@@ -176,11 +177,11 @@ def _sample(values: Floats) -> Floats:
 def _bulk_bounds(
     values: Floats, sample: Floats, low: float, high: float
 ) -> tuple[float, float] | None:
-    """Return where to cap a column so that a few outliers do not flatten the rest of it."""
+    """Return where to cap a column, lest outliers flatten the rest. `sample` is sorted."""
     if len(sample) < 20:
         return None
     tail = max(1, len(sample) // 100)
-    lower, upper = map(float, np.sort(sample)[[tail, -1 - tail]])
+    lower, upper = map(float, sample[[tail, -1 - tail]])
     span = upper - lower
     floor, ceiling = lower - _FAR_SPANS * span, upper + _FAR_SPANS * span
     if span == 0 or (floor <= low and high <= ceiling):
