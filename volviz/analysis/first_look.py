@@ -18,17 +18,16 @@ def with_first_look(analysis: Analysis, *, may_step: bool) -> tuple[Analysis, An
 
     With `may_step`, a very large table is opened at its first progressive step.
     """
-    scene = analysis.scene
+    scene, few = analysis.scene, None
     is_bare = not (scene.fit or scene.parent or scene.has_corrections or scene.restrictions)
-    if not is_bare or not analysis.engine.is_local:
-        return progressive_if_large(analysis) if may_step else analysis, None
-    path = None if scene.live.sample_rows else scene.data
-    if path and (few := glimpse(path, scene.reading, _MOST_ROWS)):
-        return progressive(analysis) if may_step else analysis, _of_rows(analysis, few)
-    few = _few_rows(analysis.table)
-    # Steps would only delay the rows themselves, where all are in memory and the clusters are set.
-    needs_steps = analysis.sampled or scene.clustering.chosen_method == "split"
-    opened = progressive_if_large(analysis) if may_step and needs_steps else analysis
+    if is_bare and analysis.engine.is_local:
+        path = None if scene.live.sample_rows else scene.data
+        if path and (few := glimpse(path, scene.reading, _MOST_ROWS)):  # The rest is not read yet.
+            return progressive(analysis) if may_step else analysis, _of_rows(analysis, few)
+        few = _few_rows(analysis.table)
+        # Where all rows are in memory and the clusters are set, steps would only delay the rows.
+        may_step &= analysis.sampled or scene.clustering.chosen_method == "split"
+    opened = progressive_if_large(analysis) if may_step else analysis
     return opened, None if few is None else _of_rows(analysis, few)
 
 

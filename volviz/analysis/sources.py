@@ -122,7 +122,7 @@ def _with_full_paths(settings: dict[str, Any]) -> dict[str, Any]:
 def progressive_if_large(analysis: Analysis) -> Analysis:
     """Return the analysis that shows something soonest: of a large table, its first step."""
     table = analysis.table
-    is_large = analysis.sampled or len(table) * _width(table) > _PATIENT_CELLS
+    is_large = analysis.sampled or len(table) * _feature_count(table) > _PATIENT_CELLS
     return progressive(analysis) if is_large else analysis
 
 
@@ -134,7 +134,7 @@ def progressive(analysis: Analysis) -> Analysis:
     return replace(analysis, scene=stepped) if is_bare else analysis
 
 
-def _width(table: Table) -> int:
+def _feature_count(table: Table) -> int:
     """Return about how many features a table has, at most. A very wide one is reduced."""
     return len(table.columns) if len(table.columns) <= VERY_WIDE else COMPONENTS
 
