@@ -83,7 +83,7 @@ class Canvas:
         self.figure.savefig(
             content, format=kind, dpi=dpi, transparent=transparent, metadata=metadata
         )
-        path.write_bytes(content.getbuffer())
+        path.write_bytes(content.getvalue())
 
     def onto(self, box: Box) -> Transform:
         """Return the transform that lays the unit square, y up, over a box."""

@@ -103,7 +103,7 @@ class DensityField:
             raise VolvizError(f"coverage must be above 0 and at most 1, not {coverage}.")
         if body not in ("ellipsoid", "fitted"):
             raise VolvizError(f"body must be ellipsoid or fitted, not {body!r}.")
-        groups = [range(code, code + 1) for code in range(max(codes.max(initial=0), 0) + 1)]
+        groups = [range(code, code + 1) for code in range(codes.max(initial=0) + 1)]
         bodies, counts = measure_ellipsoids(points, codes, groups, coverage=coverage)
         if not counts.any():
             raise VolvizError("No row has both a position and a label.")

@@ -126,7 +126,7 @@ def _is_hollow(gaussian: Mixture, points: Floats) -> bool:
 def _widened(mixture: Mixture, points: Floats) -> Mixture:
     """Return wider parts, which melt into each other. Longer ones would jut out at bends."""
     spread = np.ptp(points, axis=0) > 0
-    narrowest = np.linalg.eigvalsh(mixture.covariances)[:, -max(spread.sum(), 1), None, None]
+    narrowest = np.linalg.eigvalsh(mixture.covariances)[:, -int(spread.sum() or 1), None, None]
     wider = _STRETCH * mixture.covariances + _PADDING * narrowest * np.diag(spread)
     return mixture._replace(covariances=wider)
 

@@ -69,7 +69,9 @@ def test_run_pause_steer_zoom_twice_and_come_back(workbench, tmp_path):
         assert bench.state("live")["rows"] == f"{levels[-1][1]:,} rows"
 
     saved = analyze(bench.download(tmp_path, "Save"))
-    assert saved.progress.prototypes.plane.tolist() == bench.state("live")["plane"]
+    shown = bench.state("live")
+    differs = (saved.progress.prototypes.plane != shown["plane"]).any(axis=1)
+    assert differs.sum() == shown["at_edge"] < len(differs) / 2  # The chart pulls far ones in.
 
     for live, selected in reversed(levels):
         bench.click("Zoom out")

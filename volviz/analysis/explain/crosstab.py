@@ -75,7 +75,7 @@ class Crosstab:
     def main_values(self) -> dict[str, str]:
         """Return each cluster's commonest value by its key, unless unusually few rows have one."""
         known = self.counts[:, : len(self.values) - self.has_missing]
-        least = _FEW_KNOWN * known.sum() / max(self.counts.sum(), 1) * self.counts.sum(axis=1)
+        least = _FEW_KNOWN * known.sum() / (self.counts.sum() or 1) * self.counts.sum(axis=1)
         return {
             str(leaf + 1): self.values[counts.argmax()]
             for leaf, counts in enumerate(known)

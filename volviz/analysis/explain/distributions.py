@@ -46,4 +46,4 @@ def _shares(sides: list[Floats]) -> Floats:
         count = int(high - low)
     places = [(values - low) / (high - low or 1) * count for values in sides]
     bins = [np.bincount(place.clip(0, count - 1).astype(int), minlength=count) for place in places]
-    return np.array([counts / max(counts.sum(), 1) for counts in bins])
+    return np.array([counts / (counts.sum() or 1) for counts in bins])

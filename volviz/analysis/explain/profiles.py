@@ -53,7 +53,7 @@ class Profiles:
         """Each group's keywords, as places in the vocabulary."""
         if self.words is None:
             return (np.empty(0, np.intp),) * self.count
-        counts, everyone = self.word_counts, self.sizes.sum()
+        counts, everyone = self.word_counts, int(self.sizes.sum())
         totals = counts.sum(axis=0)
         return tuple(
             telling_words(

@@ -29,4 +29,5 @@ def prototype_dots(analysis: Analysis, prototypes: Prototypes) -> Dots:
     radii = np.clip(_RADIUS * np.sqrt(prototypes.shares), _LEAST_RADIUS, _MOST_RADIUS)
     in_box = (np.abs(positions) <= analysis.layout.half + 1e-6).all(axis=1)
     drawn = in_box & (members.means(analysis.shown) >= 0.5)
-    return Dots(positions[drawn], rgba(colors[drawn], drawn.sum()), radii[drawn] * display.row_size)
+    positions, colors, radii = positions[drawn], colors[drawn], radii[drawn]
+    return Dots(positions, rgba(colors, len(colors)), radii * display.row_size)

@@ -116,8 +116,8 @@ def smoothed(graph: NeighborGraph, labels: Labels) -> Labels:
     may_erode = np.bincount(labels) > graph.degree
     for turn in range(_VOTES + 1):
         cells = np.concatenate([first * count + labels[second], second * count + labels[first]])
-        votes = np.bincount(cells, np.tile(strengths, 2), len(rows) * count).astype(np.float64)
-        votes = votes.reshape(-1, count)
+        sums = np.bincount(cells, np.tile(strengths, 2), len(rows) * count)
+        votes = sums.astype(np.float64).reshape(-1, count)
         votes[rows, labels] += 0.5
         is_settled = is_outnumbered
         if turn == _VOTES:  # What is left of a group that has all but gone follows the rest.

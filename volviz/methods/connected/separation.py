@@ -75,7 +75,7 @@ def valley_depth(graph: NeighborGraph, first: Indices, second: Indices) -> float
         return 0.0
     passes = _passes(graph, first, second)
     # A curved shape looks bimodal from the side, so in few dimensions slabs take near rows only.
-    inverse = max(graph.inverse_dimensions[side].mean() for side in (first, second))
+    inverse = max(float(graph.inverse_dimensions[side].mean()) for side in (first, second))
     nearby = min(int(15 * 2 ** (1 / max(inverse, 0.1))), _MOST_ACROSS)
     a, b = (side[_nearest(graph.rows[side], passes[0], nearby)] for side in (first, second))
     # A third group can fill what would be a valley without it, as with three slices of a cake.
@@ -98,7 +98,8 @@ def _passes(graph: NeighborGraph, first: Indices, second: Indices) -> Floats:
     crosses = is_second[graph.neighbors[first]]
     if (touching := crosses.any(axis=1)).any():
         first, slots = first[touching], crosses[touching].argmax(axis=1)
-        partners, gaps = graph.neighbors[first, slots], graph.distances[first, slots]
+        partners: Indices = graph.neighbors[first, slots].astype(np.intp)
+        gaps = graph.distances[first, slots]
     else:
         first = first[:: 1 + len(first) // _MOST_ACROSS]
         found, distances = nearest_rows(graph.rows[first], graph.rows[second], 1)

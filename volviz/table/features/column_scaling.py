@@ -81,7 +81,7 @@ def fit_one_hot(column: Column, rows: Indices, scaling: Scaling) -> OneHot:
     """Fit indicators whose variances add up to that of one standardized number column."""
     codes = column.numbers()[rows]
     counts = np.bincount(codes[~np.isnan(codes)].astype(np.intp), minlength=len(column.levels))
-    shares = counts / max(counts.sum(), 1)
+    shares = counts / (counts.sum() or 1)
     variance = float(shares @ (1 - shares))
     factor = variance**-0.5 if variance and scaling not in ("range", "none") else 1.0
     return OneHot(column.name, column.levels, tuple(shares), factor)

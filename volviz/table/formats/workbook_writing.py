@@ -60,7 +60,7 @@ def write_workbook(frame: pl.DataFrame, path: Path) -> None:
                         write(row, index, cell, style)
     except xlsxwriter.exceptions.XlsxFileError as error:
         raise (error.__context__ or OSError(str(error))) from None
-    path.write_bytes(packed.getbuffer())
+    path.write_bytes(packed.getvalue())
 
 
 def _for_sheet(series: pl.Series) -> pl.Series:
