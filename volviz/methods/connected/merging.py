@@ -112,14 +112,17 @@ def smoothed(graph: NeighborGraph, labels: Labels) -> Labels:
     """Let each row follow the vote of its neighbours, which the flat walls of leaves cut across."""
     first, second, strengths = graph.links
     count, rows = int(labels.max()) + 1, np.arange(len(labels))
-    is_outnumbered = np.bincount(labels)[labels] <= graph.degree  # Most links must lead outside.
-    may_erode = np.bincount(labels) > graph.degree
+    # A few rows must lose the vote, so they are spared it if they are each other's nearest. Noisy
+    # rows in many dimensions, such as cells with few counts, share a leaf without being near.
+    sizes, is_paired = np.bincount(labels), labels[graph.neighbors[:, 0]] == labels
+    may_erode = (sizes > graph.degree) | (np.bincount(labels, is_paired) < sizes / 2)
+    is_spared = ~may_erode[labels]
     for turn in range(_VOTES + 1):
         cells = np.concatenate([first * count + labels[second], second * count + labels[first]])
         sums = np.bincount(cells, np.tile(strengths, 2), len(rows) * count)
         votes = sums.astype(np.float64).reshape(-1, count)
         votes[rows, labels] += 0.5
-        is_settled = is_outnumbered
+        is_settled = is_spared
         if turn == _VOTES:  # What is left of a group that has all but gone follows the rest.
             is_scrap = may_erode & (np.bincount(labels, minlength=count) < FEWEST_ROWS / 2)
             votes[:, is_scrap] = 0
