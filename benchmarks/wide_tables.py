@@ -5,6 +5,7 @@ Each run is a fresh process, with its imports. Name some of the cases to run onl
 
 import sys
 import tempfile
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -38,17 +39,20 @@ labels = peers.scanpy_leiden(path)
 """
 
 
-def measure(script: str, table: Path, repeats: int = 1) -> tuple[float, int, NDArray]:
-    """Return a script's best seconds, its peak of memory in bytes, and its labels."""
+def measure(script: str, table: Path) -> tuple[float, int, NDArray]:
+    """Return a script's seconds, its peak of memory in bytes, and its labels."""
     out = table.with_suffix(".npy")
-    runs = [run_python("-c", _AROUND.format(script), table, out) for _ in range(repeats)]
-    return *min(runs), np.load(out)
+    return *run_python("-c", _AROUND.format(script), table, out), np.load(out)
 
 
 def race(title: str, table: Path, truth: NDArray, times_faster: float, repeats: int = 1) -> None:
     is_cells = table.suffix == ".h5ad"
-    seconds, peak, labels = measure(_OURS, table, repeats=2)
-    their_seconds, their_peak, theirs = measure(_SCANPY if is_cells else _UMAP, table, repeats)
+    our_runs, their_runs = [measure(_OURS, table)], []
+    for _ in range(repeats):  # In turns, since the machine's speed drifts.
+        their_runs.append(measure(_SCANPY if is_cells else _UMAP, table))
+        our_runs.append(measure(_OURS, table))
+    seconds, peak, labels = min(our_runs, key=itemgetter(0))
+    their_seconds, their_peak, theirs = min(their_runs, key=itemgetter(0))
     verdict(f"{title}: volviz", seconds, "s")
     verdict(f"  {'Scanpy' if is_cells else 'UMAP + HDBSCAN'}", their_seconds, "s")
     verdict("  times faster", their_seconds / seconds, "×", at_least=times_faster)
@@ -67,7 +71,7 @@ def without_truth(path: Path) -> NDArray:
 
 def small(folder: Path) -> None:
     table = write_embeddings(folder / "small.parquet", 5_000)
-    race("5,000 × 384", table, without_truth(table), 4, repeats=2)
+    race("5,000 × 384", table, without_truth(table), 4, repeats=5)
 
 
 def long(folder: Path) -> None:
