@@ -103,8 +103,7 @@ def add_rows(sums: Sums, true: Matrix, scaled: Matrix, origin: Floats, groups: L
         starts, columns = (part.astype(np.intp) for part in (true.indptr, true.indices))
         _add_sparse(sums.values, true.data, scaled.data, starts, columns, groups)
     else:
-        true, scaled = np.ascontiguousarray(dense(true)), np.ascontiguousarray(scaled)
-        _add_dense(sums.values, true, scaled, origin, groups)
+        _add_dense(sums.values, dense(true), scaled, origin, groups)
 
 
 def share_sums(hits: NDArray[np.number], sizes: NDArray[np.number]) -> Sums:
