@@ -91,7 +91,9 @@ def _read_plain(columns: list[Column], rows: slice | Indices) -> Matrix:
         return np.array([column.numbers(rows.start, rows.stop) for column in columns]).T
     if len(columns[0]) < 10 * len(rows):  # Converting all is then quicker than gathering.
         return np.array([column.numbers()[rows] for column in columns]).T
-    return np.array([Column(c.series.gather(rows), c.kind).numbers() for c in columns]).T
+    gathered = pl.DataFrame({str(i): column.series for i, column in enumerate(columns)})[rows]
+    pairs = zip(gathered, columns, strict=True)
+    return np.array([Column(series, column.kind).numbers() for series, column in pairs]).T
 
 
 def _read_block(block: Block, elements: list[Element], rows: slice | Indices) -> Matrix:
