@@ -82,6 +82,31 @@ def test_a_legend_that_is_too_long_for_the_page_counts_the_rest(crowd):
     assert column[-1] == f"and {100 - len(column[1:-1])} smaller"
 
 
+@pytest.mark.parametrize("page", [PAGE, Page(1004, 803, 300)], ids=str)
+def test_long_names_are_whole_in_the_legend_and_its_lines_stay_apart(page):
+    long = {"1": "CD4+ memory T cells, resting", "2": "CD4+ memory T cells, activated"}
+    picture = draw(analyze("penguins", clusters=3, names=long))
+    items = overlay(picture, page.view(picture, Camera()), page)
+    edge = page.plot_size[0] / page.scale
+    column = [i for i in items if isinstance(i, Text) and i.align == "left" and i.x > edge]
+    assert " ".join(text.text for text in column[1:]) == f"{long['1']} {long['2']} Cluster 3"
+    assert (np.diff([text.y for text in column]) > column[0].size).all()
+    assert max(text.x + 2 * text.half[0] for text in column) < page.units[0]
+
+
+def test_the_legend_indents_the_clusters_of_a_named_parent():
+    analysis = analyze("penguins", clusters=3)
+    tree, keys = analysis.clusters.tree, analysis.clusters.keys
+    parent = tree.n_leaves
+    named = analysis.scene.with_settings(names={keys[parent]: "both_of_the_smaller_kinds"})
+    picture = draw(analysis.of(named))
+    items = overlay(picture, PAGE.view(picture, Camera()), PAGE)
+    starts = {i.text: i.x for i in items if isinstance(i, Text) and i.align == "left"}
+    assert starts["both_of_the_"] == starts["smaller_kinds"]
+    inside = [starts[f"Cluster {leaf + 1}"] > starts["smaller_kinds"] for leaf in range(3)]
+    assert inside == [leaf in tree.leaves_under(parent) for leaf in range(3)]
+
+
 def test_a_large_offset_moves_from_the_ticks_into_the_title():
     table = blobs()
     picture = draw(analyze(table.with_columns(x=table["x"] + 1e9), labels="group"))

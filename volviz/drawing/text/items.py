@@ -4,6 +4,7 @@ Places and sizes are in the page's units, from its top left.
 """
 
 import math
+import re
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from volviz.base.arrays import Floats
 from volviz.drawing.text.fonts import font, shortened
 
 _MEASURED_AT = 64  # Pixels. At this size hinting hardly changes a width.
+_BREAK = re.compile(r"(?= )|(?<=_)(?=\w)")
 
 
 class Text(NamedTuple):
@@ -79,11 +81,12 @@ def fitted(text: str, size: float, room: float, bold: bool = False) -> str:
     return shortened(text, font(_MEASURED_AT, bold, text), room * _MEASURED_AT / size)
 
 
-def wrapped(text: str, size: float, room: float) -> list[str]:
-    lines: list[str] = []
-    for word in text.split():
-        if lines and text_width(joined := f"{lines[-1]} {word}", size) <= room:
-            lines[-1] = joined
+def wrapped(text: str, size: float, room: float, most: int | None = None) -> list[str]:
+    """Break the text between words. The last of `most` lines takes what it can of the rest."""
+    lines = [""]
+    for word in _BREAK.split(" ".join(text.split())):
+        if not lines[-1] or len(lines) == most or text_width(lines[-1] + word, size) <= room:
+            lines[-1] += word
         else:
-            lines.append(fitted(word, size, room))
-    return lines
+            lines.append(word.lstrip())
+    return [fitted(line, size, room) for line in lines]
