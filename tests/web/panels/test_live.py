@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.large import sorted_groups, write_parts
 from volviz.api import analyze
+from volviz.web.panels.live import _in_bulk
 
 CHARTS = ("plane", "reachability", "parallel")
 
@@ -69,9 +70,9 @@ def test_run_pause_steer_zoom_twice_and_come_back(workbench, tmp_path):
         assert bench.state("live")["rows"] == f"{levels[-1][1]:,} rows"
 
     saved = analyze(bench.download(tmp_path, "Save"))
-    shown = bench.state("live")
-    differs = (saved.progress.prototypes.plane != shown["plane"]).any(axis=1)
-    assert differs.sum() == shown["at_edge"] < len(differs) / 2  # The chart pulls far ones in.
+    prototypes = saved.progress.prototypes
+    charted = [_in_bulk(axis, prototypes.shares) for axis in prototypes.plane.T]
+    assert np.transpose(charted).tolist() == bench.state("live")["plane"]
 
     for live, selected in reversed(levels):
         bench.click("Zoom out")
