@@ -93,7 +93,8 @@ def main() -> None:
                 measure("render", table, "-o", picture, "--steps", 1)
                 measure("render", table, "-o", picture)
             first_step = "render", table, "-o", picture, "--steps", 1, "--size", "800x500"
-            seconds, peak = min(measure(*first_step) for _ in range(2))
+            times, peaks = zip(*(measure(*first_step) for _ in range(2)), strict=True)
+            seconds, peak = min(times), max(peaks)
             verdict("  From volviz render to the first step's picture", seconds, "s", at_most=5)
             verdict("    peak memory", peak, "GB", at_most=1.5)
             with chromium() as browser:

@@ -47,7 +47,8 @@ def measure(script: str, table: Path) -> tuple[float, int, NDArray]:
 
 def race(title: str, table: Path, truth: NDArray, times_faster: float, repeats: int = 1) -> None:
     is_cells = table.suffix == ".h5ad"
-    our_runs, their_runs = [measure(_OURS, table)], []
+    measure(_OURS, table)  # Compile the kernels.
+    our_runs, their_runs = [], []
     for _ in range(repeats):  # In turns, since the machine's speed drifts.
         their_runs.append(measure(_SCANPY if is_cells else _UMAP, table))
         our_runs.append(measure(_OURS, table))
